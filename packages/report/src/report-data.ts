@@ -1,0 +1,60 @@
+import type { Chains, QuantitySummary, TimeAxis } from '@motes/core';
+
+/** Draws of a quantity over time: `values[draw][row]`. NaN marks a draw that is absent. */
+export interface Ensemble {
+  readonly name: string;
+  readonly values: readonly Float64Array[];
+}
+
+export interface ReportedQuantity {
+  readonly name: string;
+  /** True for a function of the parameters, such as R0. */
+  readonly derived: boolean;
+  readonly summary: QuantitySummary;
+  readonly chains: Chains;
+  readonly priorDraws: Float64Array;
+  /** How far the mean moves, in posterior sds, when the prior's log density is doubled. */
+  readonly priorSensitivity?: number;
+}
+
+export interface ReportedColumn {
+  readonly name: string;
+  /** One value for each time; NaN where it is missing. */
+  readonly observed: Float64Array;
+  /** Replicates of the data, given each drawn latent path. */
+  readonly fitted: readonly Float64Array[];
+  /** Replicates from new runs of the process at posterior draws of the parameters. */
+  readonly posteriorPredictive: readonly Float64Array[];
+  readonly priorPredictive: readonly Float64Array[];
+}
+
+/** Repeated filter runs at posterior draws: `[run][row]`. */
+export interface FilterHealth {
+  readonly particles: number;
+  readonly ess: readonly Float64Array[];
+  readonly increments: readonly Float64Array[];
+}
+
+/** Everything that a report shows. All text may come from users. */
+export interface ReportData {
+  readonly title: string;
+  readonly converged: boolean;
+  /** The verdict in a sentence or two. */
+  readonly verdict: string;
+  readonly warnings: readonly string[];
+  /** Why the method is approximate; absent if it is exact. */
+  readonly approximation?: string;
+  readonly axis: TimeAxis;
+  readonly times: Float64Array;
+  readonly quantities: readonly ReportedQuantity[];
+  readonly columns: readonly ReportedColumn[];
+  readonly states: readonly Ensemble[];
+  /** Absent when the likelihood is known exactly. */
+  readonly filterHealth?: FilterHealth;
+  /** A paragraph that a paper's methods section could use. */
+  readonly methods: string;
+  readonly citations: readonly string[];
+  /** Label and value, such as the seed and the running time. */
+  readonly facts: readonly (readonly [string, string])[];
+  readonly modelText?: string;
+}

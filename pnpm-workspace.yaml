@@ -1,0 +1,10 @@
+packages:
+  - packages/*
+  - apps/*
+  - tools
+
+# Lets scripts set environment variables on Windows too.
+shellEmulator: true
+
+onlyBuiltDependencies:
+  - esbuild
