@@ -1,0 +1,32 @@
+/** The time column of a model's data, and the time of its initial state. */
+export interface TimeAxis {
+  readonly column: string;
+  readonly start: number;
+  /** Present when the column holds dates: time is counted from `origin` (YYYY-MM-DD) in units of `days`. */
+  readonly calendar?: { readonly origin: string; readonly days: number };
+  /** In discrete time every row lies a whole number of units after the start. */
+  readonly discrete?: boolean;
+}
+
+export interface DataColumn {
+  readonly name: string;
+  readonly role: 'observed' | 'covariate';
+  /** The values that the column's law can produce. */
+  readonly values: 'real' | 'count' | 'positive' | 'non-negative';
+}
+
+/** What a model needs from a table. */
+export interface DataSchema {
+  readonly time: TimeAxis;
+  /** The observed columns come first. */
+  readonly columns: readonly DataColumn[];
+}
+
+/** Columns by name, as a user gives them. `null` and NaN are missing; dates are written YYYY-MM-DD. */
+export type Data = Readonly<Record<string, ArrayLike<number | string | null>>>;
+
+/** Checked data: increasing times, and one array per schema column with NaN for a missing cell. */
+export interface Series {
+  readonly times: Float64Array;
+  readonly columns: readonly Float64Array[];
+}

@@ -1,0 +1,56 @@
+import type { Tally } from './model.js';
+import type { Rng, StreamKey } from './random.js';
+
+/** Exact means exact for the model's stated dynamics and step. */
+export type Exactness = 'exact' | { readonly approximate: string };
+
+export interface Estimate extends Readonly<Tally> {
+  /** -Infinity for an estimate of zero, which is an ordinary result, and for an abandoned run. */
+  readonly logLikelihood: number;
+  /** The row at which every weight vanished. */
+  readonly collapsedAt?: number;
+}
+
+export interface EstimateLimits {
+  /** The run may be abandoned once its log-likelihood is certain to end below this. */
+  readonly floor?: number;
+  /** Lowers the model's event limit. That changes the likelihood, so it serves only to search for a start. */
+  readonly eventLimit?: number;
+}
+
+/** What the particles predicted for a column at the row where a filter collapsed. */
+export interface Miss {
+  readonly column: number;
+  readonly observed: number;
+  /** The range of the predictions; NaN if no particle reached the row. */
+  readonly least: number;
+  readonly greatest: number;
+}
+
+/** A filter run in detail, row by row. Rows after a collapse hold NaN. */
+export interface FilterTrace extends Estimate {
+  readonly increments: Float64Array;
+  /** The effective number of particles after weighting. Absent for a filter without particles. */
+  readonly ess?: Float64Array;
+  readonly misses?: readonly Miss[];
+}
+
+/** The states of one trajectory at the times of the rows: `path[row][state]`. */
+export type Path = readonly Float64Array[];
+
+/** A likelihood estimator: a pure function of the parameters and the noise. */
+export interface Estimator {
+  /** False when the estimate is the likelihood itself, whatever the noise. */
+  readonly noisy: boolean;
+  estimate(theta: Float64Array, noise: StreamKey, limits?: EstimateLimits): Estimate;
+  /** Repeats the run that `estimate` makes with the same arguments, in detail. */
+  trace?(theta: Float64Array, noise: StreamKey): FilterTrace;
+  /**
+   * The latent path that belongs to that same run. With the parameters and noise of a chain's
+   * state it is a draw from the joint posterior.
+   */
+  path?(theta: Float64Array, noise: StreamKey): Path;
+}
+
+/** Fills `ancestors` so that particle i has `ancestors.length · weights[i] / total` children on average. */
+export type Resampler = (weights: Float64Array, total: number, ancestors: Int32Array, rng: Rng) => void;

@@ -1,0 +1,12 @@
+export { dayNumber, formatTime, parseTime } from './calendar.js';
+export type * from './data.js';
+export * from './errors.js';
+export type * from './estimator.js';
+export type * from './executor.js';
+export type * from './kernel.js';
+export type * from './model.js';
+export * from './plugin.js';
+export type * from './random.js';
+export * from './registry.js';
+export * from './series.js';
+export type * from './summary.js';

@@ -1,0 +1,41 @@
+import type { Estimator } from './estimator.js';
+import type { ParameterSpace } from './model.js';
+import type { Rng, StreamKey } from './random.js';
+
+/** A posterior: a prior and a likelihood that may be estimated. */
+export interface Target {
+  readonly parameters: Pick<ParameterSpace, 'names' | 'constrain'>;
+  readonly estimator: Estimator;
+}
+
+/** What every kernel's state holds. All of a state must be plain data: numbers, text, arrays and typed arrays. */
+export interface KernelState {
+  readonly position: Float64Array;
+  readonly logPrior: number;
+  /** The estimate that was accepted. It is never drawn again. */
+  readonly logLikelihood: number;
+  /** The noise that gave that estimate. */
+  readonly noise: StreamKey;
+}
+
+export interface StepInfo {
+  readonly outcome: 'accepted' | 'rejected' | 'outside-prior' | 'filter-collapsed';
+}
+
+/** The shape of the posterior in unconstrained space, as warm-up has learnt it from all chains. */
+export interface Geometry {
+  readonly mean: Float64Array;
+  /** Stored by rows. */
+  readonly covariance: Float64Array;
+  /** How many steps of one chain this knowledge is worth. */
+  readonly weight: number;
+}
+
+/** A Markov kernel that leaves its target invariant. */
+export interface Kernel<State extends KernelState = KernelState> {
+  /** Starts from an evaluated point. Warm-up calls it again whenever the geometry or the estimator changes. */
+  init(point: KernelState, geometry: Geometry, rng: Rng): State;
+  step(state: State, rng: Rng): { readonly state: State; readonly info: StepInfo };
+  /** Learns from a step. It is called in warm-up only, so the kept draws come from one fixed kernel. */
+  adapt?(state: State, info: StepInfo): State;
+}

@@ -1,0 +1,105 @@
+import type { DataSchema, Series } from './data.js';
+import type { Rng, StreamKey } from './random.js';
+
+/**
+ * Parameters and their prior. `theta` is on the user's scale; a `position` is its image in
+ * unconstrained space, where samplers move.
+ */
+export interface ParameterSpace {
+  readonly names: readonly string[];
+  /** Functions of the parameters that are reported with the draws. */
+  readonly derivedNames: readonly string[];
+  /** Writes the parameters at `position` to `theta`. Returns the position's log prior, Jacobian included. */
+  constrain(position: Float64Array, theta: Float64Array): number;
+  unconstrain(theta: Float64Array): Float64Array;
+  /** The log prior density on the user's scale. Joint constraints cut it without renormalising it. */
+  logPrior(theta: Float64Array): number;
+  draw(rng: Rng): Float64Array;
+  derive(theta: Float64Array): Float64Array;
+}
+
+/** Counts kept while particles move. */
+export interface Tally {
+  /** Counted work, in units of about one random draw. Tuning uses it in place of the clock. */
+  work: number;
+  /** Particles given weight zero for meeting the event limit, overflowing or defeating the ODE solver. */
+  exploded: number;
+  /** Particles given weight zero by the model's own rule for leaving the domain. */
+  outside: number;
+}
+
+/** Weighted particles, stored one array per quantity. */
+export interface Cloud {
+  readonly size: number;
+  /** The states of each particle: the model's own, then any that it keeps for its observations. */
+  readonly width: number;
+  readonly logWeights: Float64Array;
+  /** The weights as of the last {@link Cloud.weigh}, scaled so that the largest is 1. */
+  readonly weights: Float64Array;
+  /** The parent of each particle in the next move. */
+  readonly ancestors: Int32Array;
+  /** The values of one state. The array is valid until the next move. */
+  state(index: number): Float64Array;
+  /** Fills `weights`. `total` is their sum, and `logTotal` the log of the sum of the unscaled ones. */
+  weigh(): { readonly total: number; readonly logTotal: number; readonly ess: number };
+}
+
+/** A model bound to data as a Feynman-Kac system: all that the one filter loop needs. */
+export interface ParticleSystem {
+  readonly cloud: Cloud;
+  readonly rows: number;
+  /** Counts since the last {@link ParticleSystem.start}. */
+  readonly tally: Tally;
+  /** Draws the initial states, with log weights of zero. `eventLimit` can only lower the model's own. */
+  start(theta: Float64Array, key: StreamKey, eventLimit?: number): void;
+  /** Moves each particle, or its ancestor, to the time of `row`, and adds its log potential to its log weight. */
+  advance(row: number, fromAncestors: boolean): void;
+  /** An upper bound on any particle's log potential at `row`, or Infinity. */
+  ceiling(row: number): number;
+  /** Draws each observed column at `row` for every particle. The arrays are valid until the next call. */
+  drawObservations?(row: number): readonly Float64Array[];
+}
+
+/** The map x ↦ matrix · x + offset + noise · z, with z standard normal. Matrices are stored by rows. */
+export interface GaussianMap {
+  readonly matrix: Float64Array;
+  readonly offset: Float64Array;
+  readonly noise: Float64Array;
+}
+
+/** A linear-Gaussian model bound to data. Each map is valid until the next call. */
+export interface LinearGaussianSystem {
+  readonly dimension: number;
+  /** The schema column of each row of the observation map. Their noises are independent. */
+  readonly observed: readonly number[];
+  /** Returns the initial law, as a map whose matrix is zero. */
+  start(theta: Float64Array): GaussianMap;
+  /** Calls `apply` with each step from the previous row to this one. */
+  steps(row: number, apply: (step: GaussianMap) => void): void;
+  observation(row: number): GaussianMap;
+}
+
+/** Something that a model can do and a method may need. Plugins may add their own. */
+export type Ability = 'simulation' | 'observation-density' | 'linear-gaussian' | 'deterministic' | (string & {});
+
+export interface Model {
+  readonly name: string;
+  readonly schema: DataSchema;
+  readonly parameters: ParameterSpace;
+  /** The names of the states. A cloud may hold more after them, such as counts of reactions. */
+  readonly states: readonly string[];
+  /** The process in words. A method that is exact is exact for this process. */
+  readonly process: string;
+  /** The step length, if the law of the process depends on one. */
+  readonly step?: number;
+  /** The schema columns that hold events counted since the previous row. */
+  readonly windowedColumns: readonly number[];
+  /** Whether an observation's law reads earlier rows of the data. */
+  readonly readsEarlierData: boolean;
+  /** Why the model lacks an ability, or undefined if it has it. */
+  lacks(ability: Ability): string | undefined;
+  /** Needs `simulation`, and `observation-density` if the series holds observations. */
+  particleSystem(series: Series, size: number): ParticleSystem;
+  /** Needs `linear-gaussian`. */
+  linearGaussian?(series: Series): LinearGaussianSystem;
+}

@@ -1,0 +1,86 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { Series } from './data.js';
+import type { Estimator, Exactness, Resampler } from './estimator.js';
+import type { Kernel, Target } from './kernel.js';
+import type { Ability, Model } from './model.js';
+import type { Registry } from './registry.js';
+
+/** The version of the plugin contracts. A plugin states the one that it was written for. */
+export const API_VERSION = 1;
+
+export type Options = Readonly<Record<string, unknown>>;
+
+/** What every plugin states. A plugin is a plain value: importing it registers nothing. */
+export interface PluginInfo<Parsed = unknown> {
+  readonly id: string;
+  readonly apiVersion: number;
+  readonly package: string;
+  /** One line for `motes list`. */
+  readonly summary: string;
+  readonly exactness: Exactness;
+  /** The abilities that a model must have. */
+  readonly needs?: readonly Ability[];
+  /** A schema for an object. It is given every option of a run, and must drop the keys that are not its own. */
+  readonly options?: StandardSchemaV1<unknown, Parsed>;
+  readonly citation?: string;
+}
+
+export interface FilterContext<Parsed> {
+  readonly model: Model;
+  readonly series: Series;
+  readonly particles: number;
+  readonly options: Parsed;
+  readonly registry: Registry;
+}
+
+export interface FilterPlugin<Parsed = unknown> extends PluginInfo<Parsed> {
+  readonly kind: 'filter';
+  create(context: FilterContext<Parsed>): Estimator;
+}
+
+export interface ResamplerPlugin extends PluginInfo {
+  readonly kind: 'resampler';
+  /** Returns a resampler for clouds of one size, so that it can keep its scratch space. */
+  create(size: number): Resampler;
+}
+
+export interface MethodPlugin<Parsed = unknown> extends PluginInfo<Parsed> {
+  readonly kind: 'method';
+  /** `known` if the method needs the likelihood itself, `estimated` if an unbiased estimate will do. */
+  readonly likelihood: 'known' | 'estimated';
+  create(target: Target, options: Parsed): Kernel;
+}
+
+/** The draws of one quantity, an array per chain, all of one length. */
+export type Chains = readonly Float64Array[];
+
+export interface DiagnosticPlugin extends PluginInfo {
+  readonly kind: 'diagnostic';
+  compute(chains: Chains): number;
+}
+
+export interface ModelPlugin<Parsed = unknown> extends PluginInfo<Parsed> {
+  readonly kind: 'model';
+  /** Returns model text, or a finished model. */
+  create(options: Parsed): string | Model | Promise<string | Model>;
+}
+
+export interface ExamplePlugin extends PluginInfo {
+  readonly kind: 'example';
+  /** Model text. */
+  readonly model: string;
+  /** CSV text. */
+  readonly data: string;
+}
+
+/** The plugin type of each kind. A package adds a kind by augmenting this interface. */
+export interface PluginKinds {
+  method: MethodPlugin;
+  filter: FilterPlugin;
+  resampler: ResamplerPlugin;
+  diagnostic: DiagnosticPlugin;
+  model: ModelPlugin;
+  example: ExamplePlugin;
+}
+
+export type Plugin = PluginKinds[keyof PluginKinds];
