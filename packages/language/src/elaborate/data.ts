@@ -1,0 +1,67 @@
+import { type DataColumn, MotesError } from '@motes/core';
+import type { Expr } from '../graph/expr.js';
+import { Uses, withArgs } from '../graph/expr.js';
+import { mapLaw } from '../laws/law.js';
+import { INTERPOLATIONS, type ModelGraph, type ObservationNode } from '../model-graph.js';
+import { PLACES } from './context.js';
+import type { Lowering } from './lowering.js';
+import { oneOf } from './settings.js';
+import { siteOf } from './symbols.js';
+
+/** In an observation a draw means its latest value, which a hidden state keeps. */
+function latestDraws(lowering: Lowering): (expr: Expr) => Expr {
+  const done = new Map<Expr, Expr>();
+  const rewrite = (expr: Expr): Expr => {
+    if (!(expr.uses & Uses.random)) return expr;
+    if (expr.op === 'draw')
+      return lowering.tally({ name: expr.site.label.replace('draw ', ''), restarts: false, source: expr });
+    if (!done.has(expr)) done.set(expr, withArgs(expr, expr.args.map(rewrite)));
+    return done.get(expr) as Expr;
+  };
+  return rewrite;
+}
+
+/** The observations and covariates, and the data columns that they read: observed ones first. */
+export function lowerData(
+  lowering: Lowering,
+  timeColumn: string,
+): Pick<ModelGraph, 'observations' | 'covariates'> & { columns: DataColumn[] } {
+  const observed = lowering.symbols.elements('observe');
+  const given = lowering.symbols.elements('covariate');
+  const latest = latestDraws(lowering);
+  const observations = observed.map((element, column): ObservationNode => {
+    const law = lowering.law(element, PLACES.observation);
+    const site = siteOf(element);
+    return law
+      ? { column, site, law: mapLaw(law, latest) }
+      : { column, site, exact: latest(lowering.rightSide(element, PLACES.observation)) };
+  });
+  const taken = new Set([timeColumn]);
+  for (const element of [...observed, ...given]) {
+    if (taken.has(element.name)) {
+      throw new MotesError(
+        'repeated-name',
+        `The column "${element.name}" is already used, as the time or an observation.`,
+        {
+          at: siteOf(element).at,
+          hint: 'Give each column one role. lag() reads the earlier values of an observed column.',
+        },
+      );
+    }
+    taken.add(element.name);
+  }
+  const covariates = new Map(
+    given.map((element) => {
+      const word = element.statement.interpolation;
+      const interpolation = word && oneOf(word, INTERPOLATIONS, 'a way to interpolate');
+      return [lowering.indexOf(element), { interpolation, site: siteOf(element) }];
+    }),
+  );
+  const columns = [
+    ...observed.map(
+      ({ name }, k): DataColumn => ({ name, role: 'observed', values: observations[k].law?.family.values ?? 'real' }),
+    ),
+    ...given.map(({ name }): DataColumn => ({ name, role: 'covariate', values: 'real' })),
+  ];
+  return { observations, covariates, columns };
+}

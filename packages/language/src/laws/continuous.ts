@@ -1,0 +1,158 @@
+import type { Family } from './family.js';
+
+const standardNormal = (z: string): string => `-0.5 * (${z})^2`;
+const LOG_ROOT_TWO_PI = '0.5 * log(2 * pi)';
+const normalTail = (z: string): string => `pnorm(if(upper, -1, 1) * ${z})`;
+const NORMAL_QUANTILE = 'if(upper, -1, 1) * qnorm(p)';
+const REAL_LINE = ['-inf', 'inf'] as const;
+const HALF_LINE = ['0', 'inf'] as const;
+
+const gammaFamily: Family = {
+  name: 'Gamma',
+  parameters: { shape: 'positive', rate: 'positive' },
+  alternatives: { scale: ['rate', '1 / scale'] },
+  values: 'positive',
+  support: HALF_LINE,
+  logDensity: 'xlogy(shape - 1, x) - lgamma(shape) + shape * log(finite(rate)) - finite(rate) * x',
+  draw: 'anyGamma(shape) / rate',
+  cdf: 'pgamma(rate * x, shape, upper)',
+  quantile: 'qgamma(p, shape, upper) / rate',
+};
+
+// The two-sided tail of Student's t beyond z is a beta tail.
+const studentTail = (z: string): string => `pbeta(df / (df + (${z})^2), df / 2, 0.5) / 2`;
+
+export const CONTINUOUS_FAMILIES: readonly Family[] = [
+  {
+    name: 'Normal',
+    parameters: { mean: 'number', sd: 'non-negative' },
+    values: 'real',
+    support: REAL_LINE,
+    logDensity: `if(log(sd) > -inf, ${standardNormal('(x - mean) * finite(1 / sd)')} - (log(sd) + ${LOG_ROOT_TWO_PI}),
+      if(x == mean, inf, -inf))`,
+    draw: 'mean + sd * normal()',
+    cdf: normalTail('(x - mean) / sd'),
+    quantile: `mean + sd * ${NORMAL_QUANTILE}`,
+    peak: ['mean', 'x'],
+  },
+  {
+    name: 'HalfNormal',
+    parameters: { sd: 'positive' },
+    values: 'non-negative',
+    support: HALF_LINE,
+    logDensity: `${standardNormal('x / sd')} - log(sd) + log(2) - ${LOG_ROOT_TWO_PI}`,
+    draw: 'sd * abs(normal())',
+    cdf: 'pgamma((x / sd)^2 / 2, 0.5, upper)',
+    quantile: 'sd * sqrt(2 * qgamma(p, 0.5, upper))',
+  },
+  {
+    name: 'LogNormal',
+    parameters: { meanlog: 'number', sdlog: 'positive' },
+    values: 'positive',
+    support: HALF_LINE,
+    logDensity: `if(x > 0, ${standardNormal('(log(x) - meanlog) / sdlog')} - (log(x) + log(sdlog) + ${LOG_ROOT_TWO_PI}), -inf)`,
+    draw: 'exp(meanlog + sdlog * normal())',
+    cdf: normalTail('(log(x) - meanlog) / sdlog'),
+    quantile: `exp(meanlog + sdlog * ${NORMAL_QUANTILE})`,
+    peak: ['meanlog', 'log(x)'],
+  },
+  {
+    name: 'LogitNormal',
+    parameters: { meanlogit: 'number', sdlogit: 'positive' },
+    values: 'positive',
+    support: ['0', '1'],
+    logDensity: `if(x > 0 and x < 1, ${standardNormal('(logit(x) - meanlogit) / sdlogit')}
+      - (log(x * (1 - x)) + log(sdlogit) + ${LOG_ROOT_TWO_PI}), -inf)`,
+    draw: 'expit(meanlogit + sdlogit * normal())',
+    cdf: normalTail('(logit(x) - meanlogit) / sdlogit'),
+    quantile: `expit(meanlogit + sdlogit * ${NORMAL_QUANTILE})`,
+  },
+  {
+    name: 'Uniform',
+    parameters: { min: 'number', max: 'number' },
+    values: 'real',
+    support: ['min', 'max'],
+    logDensity: '-log(max - min)',
+    draw: 'min + (max - min) * uniform()',
+    cdf: 'if(upper, max - x, x - min) / (max - min)',
+    quantile: 'if(upper, max - p * (max - min), min + p * (max - min))',
+  },
+  {
+    name: 'LogUniform',
+    parameters: { min: 'positive', max: 'positive' },
+    values: 'positive',
+    support: ['min', 'max'],
+    logDensity: '-log(x) - log(log(max / min))',
+    draw: 'min * exp(log(max / min) * uniform())',
+    cdf: 'log(if(upper, max / x, x / min)) / log(max / min)',
+    quantile: 'min * exp(log(max / min) * if(upper, 1 - p, p))',
+  },
+  gammaFamily,
+  {
+    name: 'InverseGamma',
+    parameters: { shape: 'positive', scale: 'positive' },
+    values: 'positive',
+    support: HALF_LINE,
+    logDensity: 'if(x > 0, shape * log(scale) - lgamma(shape) - (shape + 1) * log(x) - scale / x, -inf)',
+    draw: 'scale / anyGamma(shape)',
+    cdf: 'pgamma(scale / x, shape, not upper)',
+    quantile: 'scale / qgamma(p, shape, not upper)',
+  },
+  {
+    name: 'Exponential',
+    parameters: { rate: 'positive' },
+    alternatives: { mean: ['rate', '1 / mean'] },
+    values: 'non-negative',
+    support: HALF_LINE,
+    logDensity: 'log(finite(rate)) - finite(rate) * x',
+    draw: 'exponential() / rate',
+    cdf: 'if(upper, exp(-rate * x), -expm1(-rate * x))',
+    quantile: '-if(upper, log(p), log1p(-p)) / rate',
+  },
+  {
+    name: 'Beta',
+    parameters: { a: 'positive', b: 'positive', min: 'number', max: 'number' },
+    defaults: { min: 0, max: 1 },
+    values: 'real',
+    support: ['min', 'max'],
+    logDensity: `(xlogy(a - 1, (x - min) / (max - min)) + xlogy(b - 1, (max - x) / (max - min))
+      - lbeta(a, b) - log(max - min))`,
+    draw: 'min + (max - min) * beta(a, b)',
+    cdf: 'if(upper, pbeta((max - x) / (max - min), b, a), pbeta((x - min) / (max - min), a, b))',
+    quantile: 'if(upper, max - (max - min) * qbeta(p, b, a), min + (max - min) * qbeta(p, a, b))',
+  },
+  {
+    name: 'StudentT',
+    parameters: { df: 'positive', location: 'number', scale: 'positive' },
+    defaults: { location: 0, scale: 1 },
+    values: 'real',
+    support: REAL_LINE,
+    logDensity: `(logRising(df / 2, 0.5) - ${LOG_ROOT_TWO_PI} - log(scale)
+      - (df + 1) / 2 * log1p(((x - location) / scale)^2 / df))`,
+    draw: 'location + scale * normal() * sqrt(df / 2 / anyGamma(df / 2))',
+    cdf: `if((x > location) == upper, ${studentTail('(x - location) / scale')}, 1 - ${studentTail('(x - location) / scale')})`,
+    quantile: `location + scale * if((p > 0.5) == upper, -1, 1) * sqrt(df / qbeta(2 * min(p, 1 - p), df / 2, 0.5) - df)`,
+    peak: ['location', 'x'],
+  },
+  {
+    name: 'Cauchy',
+    parameters: { location: 'number', scale: 'positive' },
+    values: 'real',
+    support: REAL_LINE,
+    logDensity: '-log(pi * scale) - log1p(((x - location) / scale)^2)',
+    draw: 'location + scale * normal() / normal()',
+    cdf: '0.5 + if(upper, -1, 1) * atan((x - location) / scale) / pi',
+    quantile: 'location + if(upper, -1, 1) * scale * tan(pi * (p - 0.5))',
+    peak: ['location', 'x'],
+  },
+  {
+    name: 'HalfCauchy',
+    parameters: { scale: 'positive' },
+    values: 'non-negative',
+    support: HALF_LINE,
+    logDensity: '-log(pi * scale / 2) - log1p((x / scale)^2)',
+    draw: 'scale * abs(normal() / normal())',
+    cdf: '2 / pi * atan(if(upper, scale / x, x / scale))',
+    quantile: 'scale * if(upper, 1 / tan(pi * p / 2), tan(pi * p / 2))',
+  },
+];

@@ -1,0 +1,93 @@
+import { MotesError } from '@motes/core';
+import { lowerData } from './elaborate/data.js';
+import { Lowering } from './elaborate/lowering.js';
+import { lowerParameters } from './elaborate/parameters.js';
+import { lowerEquations, lowerReactions, lowerStates, lowerUpdates } from './elaborate/process.js';
+import { dynamicsSettings, type ModelSettings, onlyStatement, timeAxis } from './elaborate/settings.js';
+import { constantValue } from './graph/expr.js';
+import { LIMITS } from './limits.js';
+import type { ModelGraph } from './model-graph.js';
+import { parseStatements } from './syntax/statement.js';
+
+function checkSize({ symbols }: Lowering, kind: 'state' | 'param', limit: number): void {
+  const elements = symbols.elements(kind);
+  if (elements.length <= limit) return;
+  const what = kind === 'state' ? 'states' : 'parameters';
+  throw new MotesError('limit', `The model has ${elements.length} ${what}; the limit is ${limit}.`, {
+    at: elements[limit].statement.head.at,
+    hint: 'Use smaller indices.',
+  });
+}
+
+function checkOneKindOfChange({ reactions, equations, updates, states }: ModelGraph): void {
+  if (updates.length > 0 && reactions.length + equations.length > 0) {
+    throw new MotesError('mixed-time', 'Steps of discrete time cannot be mixed with reactions or "d" equations.', {
+      at: updates[0].site.at,
+      hint: 'Write the whole model with "draw" and "next", or none of it.',
+    });
+  }
+  const twice = equations.find(({ state }) => states[state].species);
+  if (twice) {
+    throw new MotesError(
+      'changed-twice',
+      `"${states[twice.state].name}" has an equation and is also changed by reactions.`,
+      {
+        at: twice.site.at,
+        hint: 'Let one of the two change it. A hazard may read a state that has an equation.',
+      },
+    );
+  }
+}
+
+function defaultDynamics({
+  reactions,
+  equations,
+  updates,
+}: Pick<ModelGraph, 'reactions' | 'equations' | 'updates'>): string {
+  if (updates.length > 0) return 'discrete';
+  if (reactions.length > 0) return 'jump';
+  return equations.some(({ noise }) => noise.size > 0) ? 'euler' : 'ode';
+}
+
+/** Reads model text into a graph, or throws a `MotesError` that shows the line and column at fault. */
+export function parseModel(text: string, settings: ModelSettings = {}): ModelGraph {
+  const statements = parseStatements(text, settings.file);
+  if (statements.length === 0) {
+    throw new MotesError('empty-model', 'The model has no statements.', {
+      at: settings.file ? { file: settings.file } : undefined,
+      hint: 'Start from an example: motes example boarding-school --copy my-model',
+    });
+  }
+  const time = onlyStatement(statements, 'time');
+  const lowering = new Lowering(statements, time?.column ?? 'time', new Map(Object.entries(settings.constants ?? {})));
+  const { symbols } = lowering;
+  symbols.checkIndices();
+  const constants = new Map(
+    symbols
+      .elements('const')
+      .map((element) => [element.name, constantValue(lowering.meaningOf(element, element.statement.at)) as number]),
+  );
+  checkSize(lowering, 'state', LIMITS.states);
+  checkSize(lowering, 'param', LIMITS.parameters);
+  const parameters = lowerParameters(lowering);
+  for (const element of symbols.elements('draw')) lowering.meaningOf(element, element.statement.at);
+  const { columns, ...data } = lowerData(lowering, time?.column ?? 'time');
+  const process = {
+    reactions: lowerReactions(lowering),
+    equations: lowerEquations(lowering),
+    updates: lowerUpdates(lowering),
+  };
+  const axis = timeAxis(time, lowering, process.updates.length > 0);
+  const graph: ModelGraph = {
+    schema: { time: axis, columns },
+    dynamics: dynamicsSettings(statements, lowering, settings, defaultDynamics(process)),
+    constants,
+    states: lowerStates(lowering, process.reactions, axis.start),
+    tallies: lowering.tallies.map(({ name, restarts }) => ({ name, restarts })),
+    ...parameters,
+    ...process,
+    ...data,
+  };
+  checkOneKindOfChange(graph);
+  return graph;
+}
