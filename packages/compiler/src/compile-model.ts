@@ -1,0 +1,94 @@
+import { type Ability, createRegistry, type DataSchema, type Model, type Registry } from '@motes/core';
+import { type ModelGraph, type ModelSettings, nodesOf, parseModel, Uses } from '@motes/language';
+import { jump } from './dynamics/jump.js';
+import { ode } from './dynamics/ode.js';
+import { binomial, discrete, euler, langevin, leap } from './dynamics/stepped.js';
+import { emitKernels } from './emit/model-kernels.js';
+import { argumentsOf, type Plan, planModel } from './model/blueprint.js';
+import { CompiledSystem } from './model/compiled-system.js';
+import { discreteness } from './model/discreteness.js';
+import { createLinearGaussian, type LinearForm, linearForm } from './model/linear-gaussian.js';
+import { createParameterSpace } from './model/parameter-space.js';
+import { type DynamicsPlugin, expressionsOf } from './motion.js';
+import { loadRuntime } from './runtime/runtime.js';
+import { assemble } from './wasm/assemble.js';
+
+/** The built-in ways for a model to run. */
+export const dynamicsPlugins: readonly DynamicsPlugin[] = [jump, binomial, leap, langevin, euler, ode, discrete];
+
+export interface CompileOptions extends ModelSettings {
+  /** Where the dynamics are looked up. The default holds the built-in ones. */
+  readonly registry?: Registry;
+}
+
+/** A model compiled from text. */
+export interface CompiledModel extends Model {
+  readonly graph: ModelGraph;
+}
+
+function isDeterministic({ blueprint }: Plan): boolean {
+  const phases = [blueprint.initial, ...blueprint.phases];
+  return phases.every(
+    (phase) => phase.kind !== 'jumps' && expressionsOf(phase).every(({ uses }) => !(uses & Uses.random)),
+  );
+}
+
+/** A column that shows a species or a tally exactly must hold counts, if the dynamics keep those whole. */
+function schemaOf({ graph, motion }: Plan): DataSchema {
+  const isCount = (column: number): boolean => {
+    const observation = graph.observations[column];
+    if (!motion.wholeCounts || !observation || observation.law || observation.exact.op !== 'state') return false;
+    const { species = true, domain = [0] } = graph.states[observation.exact.index] ?? {};
+    return species && domain[0] >= 0;
+  };
+  return {
+    ...graph.schema,
+    columns: graph.schema.columns.map((column, k) => (isCount(k) ? { ...column, values: 'count' } : column)),
+  };
+}
+
+/** Compiles model text, or a graph, to WebAssembly SIMD kernels. */
+export async function compileModel(source: string | ModelGraph, options: CompileOptions = {}): Promise<CompiledModel> {
+  const graph = typeof source === 'string' ? parseModel(source, options) : source;
+  const plan = planModel(graph, options.registry ?? createRegistry(dynamicsPlugins));
+  const kernels = emitKernels(plan.blueprint);
+  const compiled = { plan, kernels, runtime: await loadRuntime(), module: await assemble(kernels.text) };
+  let form: LinearForm | string | undefined;
+  const linear = (): LinearForm | string => {
+    form ??= linearForm(plan);
+    return form;
+  };
+  const reasons: Record<Ability, () => string | undefined> = {
+    simulation: () => undefined,
+    deterministic: () => (isDeterministic(plan) ? undefined : 'its states are random'),
+    'linear-gaussian': () => (typeof linear() === 'string' ? (linear() as string) : undefined),
+    'observation-density'() {
+      const exact = plan.observations.flatMap((each) => (each.law ? [] : [each]));
+      const isDiscrete = exact.length > 0 ? discreteness(plan) : undefined;
+      const unscorable = exact.find((each) => !isDiscrete?.(each.exact));
+      return (
+        unscorable &&
+        `${unscorable.site.label} is an exact observation of a continuous quantity, which no particle can hit`
+      );
+    },
+  };
+  const restarts = (index: number): boolean => plan.blueprint.restarts[index];
+  return {
+    graph,
+    name: options.file ?? 'model',
+    schema: schemaOf(plan),
+    parameters: createParameterSpace(graph),
+    states: graph.states.map(({ name }) => name),
+    process: plan.motion.description,
+    step: plan.motion.step,
+    windowedColumns: graph.observations
+      .filter((each) => nodesOf(argumentsOf(each)).some((node) => node.op === 'state' && restarts(node.index)))
+      .map(({ column }) => column),
+    readsEarlierData: plan.inputs.some(
+      (each) => each.kind === 'cell' && each.cell.lag > 0 && each.cell.column < graph.observations.length,
+    ),
+    lacks: (ability) => (Object.hasOwn(reasons, ability) ? reasons[ability]() : `it does not declare "${ability}"`),
+    particleSystem: (series, size) => new CompiledSystem(compiled, series, size),
+    linearGaussian: (series) => createLinearGaussian(plan, linear() as LinearForm, series),
+  };
+}

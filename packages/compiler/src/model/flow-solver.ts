@@ -1,0 +1,72 @@
+import { OdeSolver } from '@motes/math';
+import { Frame, stateColumn } from '../emit/frame.js';
+import { EXPLOSION, type Flow } from '../motion.js';
+import { COLUMN, TILE } from '../runtime/layout.js';
+
+const SETTINGS = { relativeTolerance: 1e-8, absoluteTolerance: 1e-10, maxSteps: 50_000 };
+/** A NaN this near the end is what stopped the solver. An earlier one was a trial step that it took back. */
+const LAST_EVALUATIONS = 60;
+const STRIDE = COLUMN / 8;
+const STATES = stateColumn(0) / 8;
+
+/** Solves a flow for each particle of a tile in turn, with the compiled slopes. */
+export class FlowSolver {
+  readonly solver: OdeSolver;
+  private readonly moving: number[];
+  private readonly y: Float64Array;
+  private readonly tile: Float64Array;
+  /** The number of the evaluation at which a check last failed. */
+  private lastFault = -Infinity;
+
+  /** @param slopesAt runs the kernel on the first pair of the tile, and returns whether a check failed */
+  constructor(
+    { slopes, maxStep }: Flow,
+    private readonly floats: Float64Array,
+    private readonly stateCount: number,
+    slopeColumn: number,
+    slopesAt: (time: number) => number,
+  ) {
+    this.moving = slopes.map(({ state }) => state);
+    this.y = new Float64Array(slopes.length);
+    this.tile = new Float64Array(stateCount * TILE);
+    const places = this.moving.map((state) => STATES + state * STRIDE);
+    const derivative = (time: number, y: Float64Array, slope: Float64Array): void => {
+      let sane = true;
+      for (let k = 0; k < y.length; k++) sane &&= Math.abs(y[k]) < EXPLOSION;
+      for (let k = 0; sane && k < y.length; k++) floats[places[k]] = floats[places[k] + 1] = y[k];
+      const faulted = sane && slopesAt(time) !== 0;
+      if (faulted) this.lastFault = this.solver.evaluations;
+      for (let k = 0; k < y.length; k++)
+        slope[k] = sane && !faulted ? floats[STATES + (slopeColumn + k) * STRIDE] : Number.NaN;
+    };
+    this.solver = new OdeSolver(slopes.length, derivative, { ...SETTINGS, maxStep });
+  }
+
+  /** Returns 1 if a NaN, and not a blow-up, stopped the solver. The frame then describes it. */
+  solve(lanes: number, logWeights: number, from: number, to: number): number {
+    const { floats, tile, y, moving, stateCount } = this;
+    for (let state = 0; state < stateCount; state++) {
+      for (let lane = 0; lane < lanes; lane++) tile[state * TILE + lane] = floats[STATES + state * STRIDE + lane];
+    }
+    for (let lane = 0; lane < lanes; lane++) {
+      if (floats[logWeights + lane] === -Infinity) continue;
+      for (let state = 0; state < stateCount; state++) {
+        floats[STATES + state * STRIDE] = floats[STATES + state * STRIDE + 1] = tile[state * TILE + lane];
+      }
+      for (let k = 0; k < y.length; k++) y[k] = tile[moving[k] * TILE + lane];
+      this.lastFault = -Infinity;
+      if (this.solver.solve(y, from, to)) {
+        for (let k = 0; k < y.length; k++) tile[moving[k] * TILE + lane] = y[k];
+      } else if (this.solver.evaluations - this.lastFault <= LAST_EVALUATIONS) {
+        return 1;
+      } else {
+        floats[logWeights + lane] = -Infinity;
+        floats[Frame.exploded / 8]++;
+      }
+    }
+    for (let state = 0; state < stateCount; state++) {
+      for (let lane = 0; lane < lanes; lane++) floats[STATES + state * STRIDE + lane] = tile[state * TILE + lane];
+    }
+    return 0;
+  }
+}

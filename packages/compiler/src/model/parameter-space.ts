@@ -1,0 +1,140 @@
+import { MotesError, type ParameterSpace } from '@motes/core';
+import {
+  apply,
+  type Check,
+  checksOf,
+  combine,
+  constantValue,
+  drawExpander,
+  drawFrom,
+  type Expr,
+  evaluator,
+  formula,
+  input,
+  logDensityOf,
+  type ModelGraph,
+  parameter,
+  rewriter,
+  sum,
+  supportOf,
+} from '@motes/language';
+import { modelFault } from './faults.js';
+
+type Prior = Pick<ModelGraph, 'parameters' | 'priorOrder' | 'constraints' | 'derived'>;
+
+/** x as a function of the unconstrained z, the log of its slope, and z as a function of x. */
+const TRANSFORMS = {
+  none: ['z', '0', 'x'],
+  above: ['lower + exp(z)', 'z', 'log(x - lower)'],
+  below: ['upper - exp(-z)', '-z', '-log(upper - x)'],
+  between: [
+    'if(z < 0, lower + (upper - lower) * expit(z), upper - (upper - lower) * expit(-z))',
+    'log(upper - lower) - abs(z) - 2 * log1p(exp(-abs(z)))',
+    'log((x - lower) / (upper - x))',
+  ],
+} as const;
+
+const MOST_PRIOR_TRIES = 100_000;
+
+/** The support of a prior decides its transform. Bounds may depend on other parameters. */
+function transformsOf({ parameters }: Prior): { value: Expr; logSlope: Expr; position: Expr; inside: Expr }[] {
+  return parameters.map(({ prior }, index) => {
+    const [lower, upper] = supportOf(prior);
+    const [hasLower, hasUpper] = [constantValue(lower) !== -Infinity, constantValue(upper) !== Infinity];
+    const names = { lower, upper, z: input(index), x: parameter(index) };
+    const texts = TRANSFORMS[hasLower ? (hasUpper ? 'between' : 'above') : hasUpper ? 'below' : 'none'];
+    const [value, logSlope, position] = texts.map((text) => formula(text, names));
+    return { value, logSlope, position, inside: formula('x > lower and x < upper', names) };
+  });
+}
+
+/** Returns a rewrite that replaces each parameter by its own expression, earlier priors first. */
+function substituted({ priorOrder }: Prior, expressions: readonly Expr[]): (expr: Expr) => Expr {
+  const values: Expr[] = [];
+  const rewrite = rewriter((node) => (node.op === 'parameter' ? values[node.index] : undefined));
+  for (const index of priorOrder) values[index] = rewrite(expressions[index]);
+  return rewrite;
+}
+
+export function createParameterSpace(prior: Prior): ParameterSpace {
+  const { parameters, priorOrder, constraints, derived } = prior;
+  const names = parameters.map(({ name }) => name);
+  const transforms = transformsOf(prior);
+  const allowed = combine(
+    'and',
+    constraints.map(({ holds }) => holds),
+    1,
+  );
+  const density = sum(parameters.map((each, index) => logDensityOf(each.prior, parameter(index))));
+  const checks = priorOrder
+    .flatMap((index) => checksOf(parameters[index].prior, parameters[index].site))
+    .filter(({ holds }) => !constantValue(holds));
+  const checked = evaluator(checks.flatMap(({ holds, value }) => [holds, value]));
+  const verify = (theta: Float64Array): void => {
+    const results = checked({ parameters: theta });
+    const failed = checks.findIndex((_, k) => results[2 * k] === 0);
+    if (failed >= 0) throw modelFault(checks[failed], results[2 * failed + 1], { parameters: [names, theta] });
+  };
+
+  const fromPosition = substituted(
+    prior,
+    transforms.map(({ value }) => value),
+  );
+  const values = evaluator(names.map((_, index) => fromPosition(parameter(index))));
+  // Rounding can put a far position on the edge of its support, or past the largest number.
+  const inside = combine(
+    'and',
+    transforms.map((each) => each.inside),
+    1,
+  );
+  const logPosition = evaluator([
+    allowed,
+    inside,
+    apply('add', density, sum(transforms.map(({ logSlope }) => logSlope))),
+  ]);
+  const logDensity = evaluator([allowed, density]);
+  const positions = evaluator(transforms.map(({ position }) => position));
+  const derive = evaluator(derived.map(({ value }) => value));
+
+  const fromDraws = substituted(
+    prior,
+    parameters.map((each) => drawFrom(each.prior, each.site)),
+  );
+  const ignored: Check[] = [];
+  const expand = drawExpander(ignored);
+  const draws = evaluator(names.map((_, index) => expand(fromDraws(parameter(index)))));
+
+  return {
+    names,
+    derivedNames: derived.map(({ name }) => name),
+    constrain(position, theta) {
+      values({ inputs: position }, theta);
+      const results = logPosition({ parameters: theta, inputs: position });
+      if (results[0] === 0 || !theta.every(Number.isFinite)) return -Infinity;
+      if (checks.length > 0 && results[1] !== 0) verify(theta);
+      return results[1] !== 0 && results[2] < Infinity ? results[2] : -Infinity;
+    },
+    unconstrain: (theta) => positions({ parameters: theta }).slice(),
+    logPrior(theta) {
+      const [isAllowed, value] = logDensity({ parameters: theta });
+      return isAllowed && !Number.isNaN(value) ? value : -Infinity;
+    },
+    draw(rng) {
+      for (let tries = 0; tries < MOST_PRIOR_TRIES; tries++) {
+        const theta = draws({ rng }).slice();
+        if (logDensity({ parameters: theta })[0] === 0) continue;
+        verify(theta);
+        return theta;
+      }
+      throw new MotesError(
+        'impossible-constraint',
+        `None of ${MOST_PRIOR_TRIES} draws from the prior meets the constraints.`,
+        {
+          at: constraints[0]?.site.at,
+          hint: 'Check the "require" statements, or move the priors towards the region that they allow.',
+        },
+      );
+    },
+    derive: (theta) => derive({ parameters: theta }).slice(),
+  };
+}

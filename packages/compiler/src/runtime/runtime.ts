@@ -1,0 +1,49 @@
+import { assemble, moduleText } from '../wasm/assemble.js';
+import { type Definition, defineFunc } from '../wasm/block.js';
+import { CLOUD_KERNELS } from './cloud-kernels.js';
+import { COUNT_SAMPLERS } from './counts.js';
+import { ELEMENTARY } from './elementary.js';
+import { GENERATOR } from './generator.js';
+import { At, MOST_INVERSION_STEPS } from './layout.js';
+import { REJECTION_SAMPLERS } from './rejection.js';
+import { ZIGGURAT_SAMPLERS, ZIGGURATS, zigguratLayers } from './ziggurat.js';
+
+/**
+ * The functions that every model shares. A sampler takes (out, bytes, …argument columns) and
+ * fills at most one tile.
+ */
+export const RUNTIME_FUNCTIONS: readonly Definition[] = [
+  ...ELEMENTARY,
+  ...GENERATOR,
+  ...ZIGGURAT_SAMPLERS,
+  ...REJECTION_SAMPLERS,
+  ...COUNT_SAMPLERS,
+  ...CLOUD_KERNELS,
+];
+
+export interface Runtime {
+  readonly module: WebAssembly.Module;
+  /** The first bytes of every memory: the lookup tables. */
+  readonly image: Float64Array;
+}
+
+function tables(): Float64Array {
+  const image = new Float64Array(At.free / 8);
+  for (const ziggurat of ZIGGURATS) {
+    const { widths, heights } = zigguratLayers(ziggurat);
+    image.set(widths, ziggurat.widths / 8);
+    image.set(heights, ziggurat.heights / 8);
+  }
+  for (let k = 0; k < 2 * MOST_INVERSION_STEPS; k++) image[At.reciprocals / 8 + k] = 1 / ((k >> 1) + 1);
+  return image;
+}
+
+let runtime: Promise<Runtime> | undefined;
+
+export function loadRuntime(): Promise<Runtime> {
+  runtime ??= assemble(moduleText([], RUNTIME_FUNCTIONS.map(defineFunc))).then((module) => ({
+    module,
+    image: tables(),
+  }));
+  return runtime;
+}
