@@ -1,0 +1,3 @@
+export * from './metropolis.js';
+export * from './plugins.js';
+export * from './random-walk.js';
