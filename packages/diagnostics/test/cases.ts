@@ -61,3 +61,20 @@ export const chainCases = {
     ),
   ),
 };
+
+const normals = (length) => autoregressive('ratios', 1, length, 0)[0];
+
+export const ratioCases = {
+  'light tail': { logRatios: normals(1000).map((x) => 0.3 * x) },
+  'heavy tail': { logRatios: normals(4000).map((x) => 0.45 * x * x) },
+  'no mean': { logRatios: normals(1000).map((x) => 30 * x) },
+  bounded: { logRatios: normals(1000).map((x) => -x * x) },
+  'far from zero': { logRatios: normals(500).map((x) => x - 1e5) },
+  correlated: { logRatios: autoregressive('correlated', 1, 3000, 0.8)[0], efficiency: 0.11 },
+  rejections: { logRatios: metropolis('tied ratios', 1, 2000, 8)[0], efficiency: 0.2 },
+  'scattered ties': { logRatios: normals(1000).map((x) => Math.round(10 * x) / 10) },
+  'ties at the threshold': { logRatios: normals(1000).map(Math.round) },
+  'flat tail': { logRatios: normals(1000).map((x) => Math.min(x, 0)) },
+  equal: { logRatios: new Float64Array(100) },
+  ...Object.fromEntries([2, 20, 21, 35, 225].map((length) => [`${length} draws`, { logRatios: normals(length) }])),
+};
