@@ -1,1 +1,4 @@
-export {};
+export { readSeries, readText } from './files.js';
+export type { DateOrder, DecimalMark, TableOptions } from './options.js';
+export { parseSeries } from './parse.js';
+export { csvLine, seriesToCsv } from './write.js';

@@ -1,0 +1,40 @@
+import { type DataSchema, formatTime, parseTime, type Series, type TimeAxis } from '@motes/core';
+
+function numberCell(value: number): string {
+  if (Number.isFinite(value)) return Object.is(value, -0) ? '-0' : String(value);
+  if (Number.isNaN(value)) return 'NA';
+  return value > 0 ? 'Inf' : '-Inf';
+}
+
+function textCell(text: string): string {
+  // A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
+  const inert = /^(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/.test(text) ? `'${text}` : text;
+  return /[",;#\t\r\n]|^\s|\s$/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
+/** One line of CSV with its newline. Numbers keep every digit, and text cannot become a spreadsheet formula. */
+export function csvLine(cells: readonly (string | number)[]): string {
+  let line = '';
+  for (let k = 0; k < cells.length; k++) {
+    const cell = cells[k];
+    if (k > 0) line += ',';
+    line += typeof cell === 'number' ? numberCell(cell) : textCell(cell);
+  }
+  return `${line}\n`;
+}
+
+/** Dates where they give back every time exactly; otherwise model time, which a calendar axis also takes. */
+function timeCells(axis: TimeAxis, times: Float64Array): ArrayLike<string | number> {
+  if (!axis.calendar) return times;
+  const dates = Array.from(times, (time) => formatTime(axis, time));
+  return dates.every((date, row) => parseTime(axis, date) === times[row]) ? dates : times;
+}
+
+/** A series as CSV that `parseSeries` reads back exactly. */
+export function seriesToCsv(schema: DataSchema, { times, columns }: Series): string {
+  const header = csvLine([schema.time.column, ...schema.columns.map(({ name }) => name)]);
+  const lines = Array.from(timeCells(schema.time, times), (time, row) =>
+    csvLine([time, ...columns.map((column) => column[row])]),
+  );
+  return header + lines.join('');
+}
