@@ -23,5 +23,6 @@ export function formatTime({ calendar }: TimeAxis, time: number): string {
 export function parseTime({ calendar }: TimeAxis, cell: number | string | null): number {
   if (typeof cell === 'number') return cell;
   if (cell === null || !calendar) return Number.NaN;
-  return (dayNumber(cell) - dayNumber(calendar.origin)) / calendar.days;
+  // Whole milliseconds keep 05:00 at exactly 5 hours.
+  return Math.round((dayNumber(cell) - dayNumber(calendar.origin)) * DAY) / Math.round(calendar.days * DAY);
 }

@@ -67,7 +67,7 @@ export function formatError({ code, message, at, hint }: ErrorRecord): string {
   const lines = [`error[${code}]: ${message}`];
   if (at) {
     const place = [at.file, at.line && `line ${at.line}`, at.column && `column ${at.column}`];
-    lines.push(`  in ${place.filter(Boolean).join(', ')}`);
+    if (place.some(Boolean)) lines.push(`  in ${place.filter(Boolean).join(', ')}`);
     if (at.text !== undefined) lines.push(...excerpt(at));
   }
   if (hint) lines.push(`  hint: ${hint}`);
@@ -75,13 +75,15 @@ export function formatError({ code, message, at, hint }: ErrorRecord): string {
 }
 
 const LISTED_NAMES = 24;
+const COMPARED_CHARACTERS = 100;
 
 /** A hint for an unknown name: the nearest known one, or else the list of them. */
 export function suggest(name: string, known: Iterable<string>, plural: string): string {
   const names = [...new Set(known)];
-  const gaps = names.map((other) => distance(name.toLowerCase(), other.toLowerCase()));
+  const folded = (text: string): string => text.slice(0, COMPARED_CHARACTERS).toLowerCase();
+  const gaps = names.map((other) => distance(folded(name), folded(other)));
   const least = gaps.reduce((a, b) => Math.min(a, b), Infinity);
-  if (least < name.length && least <= Math.max(2, name.length / 3)) {
+  if (least < name.length && least <= Math.max(2, folded(name).length / 3)) {
     return `Did you mean "${names[gaps.indexOf(least)]}"?`;
   }
   if (names.length === 0) return `There are no ${plural}.`;
