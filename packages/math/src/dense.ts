@@ -2,7 +2,7 @@
 
 /**
  * The lower Cholesky factor of a positive semi-definite matrix. A direction with no variance gives
- * a column of zeros.
+ * a column of zeros; a NaN stays a NaN.
  */
 export function cholesky(matrix: Float64Array): Float64Array {
   const size = Math.sqrt(matrix.length);
@@ -11,8 +11,8 @@ export function cholesky(matrix: Float64Array): Float64Array {
     for (let j = 0; j <= i; j++) {
       let rest = matrix[i * size + j];
       for (let k = 0; k < j; k++) rest -= factor[i * size + k] * factor[j * size + k];
-      if (i === j) factor[i * size + i] = rest > 1e-14 * matrix[i * size + i] ? Math.sqrt(rest) : 0;
-      else factor[i * size + j] = factor[j * size + j] > 0 ? rest / factor[j * size + j] : 0;
+      if (i === j) factor[i * size + i] = rest < 1e-14 * Math.abs(matrix[i * size + i]) ? 0 : Math.sqrt(rest);
+      else factor[i * size + j] = factor[j * size + j] === 0 ? 0 : rest / factor[j * size + j];
     }
   }
   return factor;
@@ -25,7 +25,7 @@ export function solveLower(factor: Float64Array, b: ArrayLike<number>): Float64A
   for (let i = 0; i < size; i++) {
     let rest = b[i];
     for (let k = 0; k < i; k++) rest -= factor[i * size + k] * x[k];
-    x[i] = factor[i * size + i] > 0 ? rest / factor[i * size + i] : 0;
+    x[i] = factor[i * size + i] === 0 ? 0 : rest / factor[i * size + i];
   }
   return x;
 }

@@ -41,12 +41,13 @@ export class OdeSolver {
   /** Moves y from one time to a later one. Returns false if the solution blows up or is too stiff. */
   solve(y: Float64Array, from: number, to: number): boolean {
     const { maxStep, maxSteps } = this.settings;
+    if (to === from) return true;
     this.derivative(from, y, this.slopes[0]);
     this.evaluations++;
     if (this.slopes[0].some(Number.isNaN)) return false;
     let time = from;
-    let step = Math.min(maxStep, (to - from) / 4);
     const shortest = 1e-15 * Math.max(Math.abs(from), Math.abs(to));
+    let step = Math.max(2 * shortest, Math.min(maxStep, (to - from) / 4));
     for (let left = maxSteps + (to - from) / maxStep; left > 0 && step > shortest; left--) {
       const last = step * (1 + 1e-9) >= to - time;
       if (last) step = to - time;
@@ -80,6 +81,7 @@ export class OdeSolver {
     const { absoluteTolerance, relativeTolerance } = this.settings;
     let worst = 0;
     for (let i = 0; i < y.length; i++) {
+      if (!Number.isFinite(trial[i])) return Number.NaN;
       let sum = 0;
       for (let k = 0; k < ERROR.length; k++) sum += ERROR[k] * slopes[k][i];
       const allowed = absoluteTolerance + relativeTolerance * Math.max(Math.abs(y[i]), Math.abs(trial[i]));

@@ -64,7 +64,9 @@ export function seedText(seed: Seed): string {
 
 /** The stream for one purpose under a seed, such as `stream(seed, 'chain', 2)`. */
 export function stream(seed: Seed, ...purpose: readonly (string | number)[]): Rng {
-  const source = seedrandom(JSON.stringify([seedText(seed), ...purpose]));
+  // seedrandom reads only the low byte of each character.
+  const escaped = (character: string): string => `\\u{${character.codePointAt(0)}}`;
+  const source = seedrandom(JSON.stringify([seedText(seed), ...purpose]).replace(/\P{ASCII}/gu, escaped));
   // ARC4 folds a seed into 256 bytes, and its first outputs lean on the first of them.
   for (let skipped = 0; skipped < 192; skipped++) source.int32();
   return createRng([source.int32(), source.int32(), source.int32(), source.int32()]);

@@ -54,6 +54,7 @@ export function drawPoisson(rng: Rng, mean: number): number {
     return arrival > mean ? drawBinomial(rng, rank - 1, mean / arrival) : rank + drawPoisson(rng, mean - arrival);
   }
   let count = 0;
-  for (let left = mean + Math.log(rng.uniform()); left > 0; left += Math.log(rng.uniform())) count++;
+  const wait = (): number => -Math.log(rng.uniform());
+  for (let time = wait(); time < mean; time += wait()) count++;
   return count;
 }
