@@ -3,7 +3,7 @@ export * from './graph/algebra.js';
 export * from './graph/expr.js';
 export { formula } from './graph/formula.js';
 export { isOperation, isTest, type Operation, operationFunction } from './graph/operations.js';
-export * from './graph/rewrite.js';
+export { nodesOf, type Rewrite, rewriter, sharer } from './graph/rewrite.js';
 export * from './graph/tape.js';
 export type { Family } from './laws/family.js';
 export * from './laws/law.js';

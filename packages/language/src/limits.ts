@@ -8,6 +8,8 @@ export const LIMITS = {
   depth: 1000,
   /** Elements of one index or one indexed name. */
   elements: 10_000,
+  /** Indices of one name or one sum. */
+  subscripts: 8,
   allElements: 100_000,
   /** Terms in the whole model once indices and sums are written out. */
   terms: 500_000,

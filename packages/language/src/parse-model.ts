@@ -62,15 +62,19 @@ export function parseModel(text: string, settings: ModelSettings = {}): ModelGra
   const lowering = new Lowering(statements, time?.column ?? 'time', new Map(Object.entries(settings.constants ?? {})));
   const { symbols } = lowering;
   symbols.checkIndices();
+  checkSize(lowering, 'state', LIMITS.states);
+  checkSize(lowering, 'param', LIMITS.parameters);
+  // In the order written, so that a long chain of definitions is resolved a link at a time.
+  const definitions = [...symbols.elements('const'), ...symbols.elements('let'), ...symbols.elements('draw')];
+  for (const element of definitions.sort((a, b) => Number(a.statement.at.line) - Number(b.statement.at.line))) {
+    lowering.meaningOf(element, element.statement.at);
+  }
   const constants = new Map(
     symbols
       .elements('const')
       .map((element) => [element.name, constantValue(lowering.meaningOf(element, element.statement.at)) as number]),
   );
-  checkSize(lowering, 'state', LIMITS.states);
-  checkSize(lowering, 'param', LIMITS.parameters);
   const parameters = lowerParameters(lowering);
-  for (const element of symbols.elements('draw')) lowering.meaningOf(element, element.statement.at);
   const { columns, ...data } = lowerData(lowering, time?.column ?? 'time');
   const process = {
     reactions: lowerReactions(lowering),

@@ -15,7 +15,7 @@ export const PLACES = {
   subscript: { name: 'A subscript or range', allows: 0 },
   prior: { name: 'A prior', allows: Uses.parameter },
   constraint: { name: 'A constraint', allows: Uses.parameter },
-  initial: { name: 'An initial value', allows: MOVING },
+  initial: { name: 'An initial value', allows: MOVING | Uses.random },
   hazard: { name: 'A hazard', allows: MOVING },
   equation: { name: 'An equation', allows: MOVING | Uses.differential },
   update: { name: 'A step of discrete time', allows: MOVING | Uses.random },
@@ -28,19 +28,25 @@ export interface Context {
   readonly scope: Scope;
 }
 
-const REFUSALS: readonly (readonly [number, string, string])[] = [
+const REFUSALS: readonly (readonly [number, string, string?])[] = [
   [Uses.history, 'counts or earlier data', 'count() and lag() belong in "observe" statements.'],
   [Uses.differential, 'dt or dW', 'These belong in "d" equations.'],
-  [Uses.random, 'a draw', 'Draws belong to discrete time: use them in "draw", "next" and "observe".'],
-  [Uses.state, 'a state', 'Use constants here, or name the expression with "let".'],
-  [Uses.covariate, 'a covariate', 'Use constants here, or name the expression with "let".'],
-  [Uses.time, 'the time', 'Use constants here, or name the expression with "let".'],
-  [Uses.parameter, 'a parameter', 'Use constants here, or name the expression with "let".'],
+  [
+    Uses.random,
+    'a draw',
+    'Draws belong in initial values and in discrete time. For noise in continuous time, use a "d" equation.',
+  ],
+  [Uses.state, 'a state'],
+  [Uses.covariate, 'a covariate'],
+  [Uses.time, 'the time'],
+  [Uses.parameter, 'a parameter'],
 ];
 
 export function permit(expr: Expr, { place }: Context, name: string, at: Location): Expr {
   const refusal = REFUSALS.find(([bit]) => expr.uses & bit & ~place.allows);
   if (!refusal) return expr;
-  const [, what, hint] = refusal;
+  const usable = place.allows & Uses.parameter ? 'constants and parameters' : 'constants';
+  const instead = place === PLACES.constant ? ' To name a quantity that varies, use "let".' : '';
+  const [, what, hint = `Use only ${usable} here.${instead}`] = refusal;
   throw new MotesError('not-allowed-here', `${place.name} cannot depend on ${what}, as "${name}" does.`, { at, hint });
 }

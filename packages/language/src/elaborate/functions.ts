@@ -35,7 +35,7 @@ export function wrongArguments(call: SyntaxOf<'call'>, usage: string): MotesErro
 }
 
 /** Applies one of the mathematical functions of the language. */
-export function lowerFunction(call: SyntaxOf<'call'>, args: () => Expr[]): Expr {
+export function lowerFunction(call: SyntaxOf<'call'>, isValue: boolean, args: () => Expr[]): Expr {
   const name = functionName(call);
   if (name === 'min' || name === 'max') {
     if (call.args.length < 2) throw wrongArguments(call, `${name}(a, b, …)`);
@@ -44,12 +44,10 @@ export function lowerFunction(call: SyntaxOf<'call'>, args: () => Expr[]): Expr 
   const arity = ARITY.get(name);
   if (arity === undefined) {
     const known = [...ARITY.keys(), 'min', 'max', 'if', 'sum', 'prod', 'count', 'lag'];
-    throw new MotesError('unknown-function', `There is no function "${name}".`, {
-      at: call.at,
-      hint: FAMILIES.has(name)
-        ? 'A distribution stands alone after "~", not after "=".'
-        : suggest(name, known, 'functions'),
-    });
+    let hint = suggest(name, known, 'functions');
+    if (FAMILIES.has(name)) hint = 'A distribution stands alone after "~", not after "=".';
+    if (isValue) hint = `Write ${name} * (…) for a product, ${name}[…] for an element, or just ${name} for its value.`;
+    throw new MotesError('unknown-function', `There is no function "${name}".`, { at: call.at, hint });
   }
   if (call.args.length !== arity) throw wrongArguments(call, `${name}(${arity === 1 ? 'x' : 'a, b'})`);
   return applyFunction(name, args());

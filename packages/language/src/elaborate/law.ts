@@ -1,8 +1,8 @@
-import { MotesError, suggest } from '@motes/core';
+import { type Location, MotesError, suggest } from '@motes/core';
 import { constant, constantValue, type Expr, type Site } from '../graph/expr.js';
 import { formula } from '../graph/formula.js';
 import type { Family } from '../laws/family.js';
-import { checksOf, FAMILIES, type Law } from '../laws/law.js';
+import { type Check, checksOf, FAMILIES, type Law, requirement } from '../laws/law.js';
 import type { Interval, Syntax, SyntaxOf } from '../syntax/tree.js';
 
 function signature({ name, parameters, defaults = {}, alternatives = {} }: Family): string {
@@ -13,7 +13,18 @@ function signature({ name, parameters, defaults = {}, alternatives = {} }: Famil
   return `Write ${name}(${required.map((parameter) => `${parameter} = …`).join(', ')}).${others.join('')}`;
 }
 
-function readArguments(family: Family, call: SyntaxOf<'call'>, lower: (syntax: Syntax) => Expr): Expr[] {
+/** Their limits are the Poisson and normal laws. */
+const MAY_BE_INFINITE = ['size', 'df'];
+
+function refuseBroken(checks: readonly Check[], family: Family, at: Location): void {
+  const broken = checks.find(({ holds }) => constantValue(holds) === 0);
+  if (!broken) return;
+  const { site, subject, value, wanted, hint = signature(family) } = broken;
+  const message = `In ${site.label}, ${subject} is ${constantValue(value) ?? 0}, but must be ${wanted}.`;
+  throw new MotesError('bad-argument', message, { at, hint });
+}
+
+function readArguments(family: Family, call: SyntaxOf<'call'>, site: Site, lower: (syntax: Syntax) => Expr): Expr[] {
   const given = new Map<string, Expr>();
   const { parameters, alternatives = {}, defaults = {} } = family;
   for (const { label, value } of call.args) {
@@ -37,7 +48,14 @@ function readArguments(family: Family, call: SyntaxOf<'call'>, lower: (syntax: S
         hint: signature(family),
       });
     }
-    given.set(name, formula(conversion, { [label.name]: lower(value) }));
+    const written = lower(value);
+    // Checked before any conversion, so that the message speaks of what the user wrote.
+    const check = requirement(parameters[name], written, `the ${label.name} of ${family.name}`, site);
+    const finite = formula('abs(written) != inf', { written });
+    if (name !== label.name) refuseBroken([check], family, value.at);
+    if (!MAY_BE_INFINITE.includes(name))
+      refuseBroken([{ ...check, holds: finite, wanted: 'finite' }], family, value.at);
+    given.set(name, formula(conversion, { [label.name]: written }));
   }
   return Object.keys(parameters).map((name) => {
     const value = given.get(name) ?? (name in defaults ? constant(defaults[name]) : undefined);
@@ -68,11 +86,7 @@ export function lowerLaw(
       hint: 'Only continuous distributions take "in [lower, upper]".',
     });
   }
-  const law = { family, args: [...readArguments(family, call, lower), ...(bounds ?? []).map(lower)] };
-  const broken = checksOf(law, site).find(({ holds }) => constantValue(holds) === 0);
-  if (broken) {
-    const message = `In ${site.label}, ${broken.subject} is ${constantValue(broken.value)}, but must be ${broken.wanted}.`;
-    throw new MotesError('bad-argument', message, { at: call.at, hint: broken.hint ?? signature(family) });
-  }
+  const law = { family, args: [...readArguments(family, call, site, lower), ...(bounds ?? []).map(lower)] };
+  refuseBroken(checksOf(law, site), family, call.at);
   return law;
 }

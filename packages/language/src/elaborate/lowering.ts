@@ -7,6 +7,7 @@ import {
   nodeOver,
   parameter,
   product,
+  type Site,
   state,
   sum,
   TIME,
@@ -32,13 +33,15 @@ export interface TallyRequest {
 }
 
 const MOST_FRAMES = 1500;
+/** A name or a call takes about this many times the stack of an operator. */
+const FRAMES_OF_CALL = 6;
 
 /** Turns expressions as written into graph nodes. Definitions are resolved on demand, once each. */
 export class Lowering {
   readonly symbols: Symbols;
   readonly tallies: TallyRequest[] = [];
   /** `dt`, then the Brownian motions. */
-  readonly differentials: string[] = ['dt'];
+  private readonly differentials = new Map([['dt', 0]]);
   private readonly values = new Map<Element, Expr>();
   private readonly numbering = new Map<string, Map<Element, number>>();
   private readonly resolving: Element[] = [];
@@ -136,8 +139,12 @@ export class Lowering {
         return { op: 'data', cell: { column: this.indexOf(element), lag: 0 }, ...nodeOver([], Uses.covariate) };
       case 'const': {
         const written = this.rightSide(element as Defined, PLACES.constant);
-        const override = this.overrides.get(element.name);
-        return override === undefined ? written : constant(override);
+        const value = this.overrides.get(element.name) ?? (constantValue(written) as number);
+        if (!Number.isNaN(value)) return constant(value);
+        throw new MotesError('not-a-number', `The constant "${element.name}" is not a number.`, {
+          at: element.statement.head.at,
+          hint: 'Look for 0 / 0, or the root or logarithm of a negative number.',
+        });
       }
       default:
         return this.rightSide(element as Defined, element.statement.kind === 'draw' ? PLACES.update : PLACES.anywhere);
@@ -147,6 +154,12 @@ export class Lowering {
   tally(request: TallyRequest): Expr {
     const found = this.tallies.findIndex(({ source }) => source === request.source);
     const index = found < 0 ? this.tallies.push(request) - 1 : found;
+    if (index >= LIMITS.states) {
+      throw new MotesError('limit', `The observations read more than ${LIMITS.states} reactions or draws.`, {
+        at: 'statement' in request.source ? request.source.statement.at : (request.source as { site: Site }).site.at,
+        hint: 'Use smaller indices.',
+      });
+    }
     return state(this.symbols.elements('state').length + index, Uses.history);
   }
 
@@ -158,16 +171,24 @@ export class Lowering {
     });
   }
 
-  lower(syntax: Syntax, context: Context): Expr {
-    if (++this.terms > LIMITS.terms) {
+  /** Counts terms towards the limit on the size of the model. */
+  spend(terms: number, at: Location): void {
+    this.terms += terms;
+    if (this.terms > LIMITS.terms) {
       throw new MotesError('limit', `Written out, the model has more than ${LIMITS.terms} terms.`, {
-        at: syntax.at,
+        at,
         hint: 'Use smaller indices, and name an inner sum with "let" so that it is written once.',
       });
     }
-    if (++this.frames > MOST_FRAMES) throw this.tooDeep(syntax.at);
+  }
+
+  lower(syntax: Syntax, context: Context): Expr {
+    this.spend(1, syntax.at);
+    const frames = syntax.kind === 'operator' ? 1 : FRAMES_OF_CALL;
+    this.frames += frames;
+    if (this.frames > MOST_FRAMES) throw this.tooDeep(syntax.at);
     const expr = this.lowerNode(syntax, context);
-    this.frames--;
+    this.frames -= frames;
     return this.shallow(expr, syntax.at);
   }
 
@@ -184,13 +205,16 @@ export class Lowering {
     if (syntax.kind !== 'operator') {
       throw new MotesError('not-a-number', `A number is needed here, not this ${syntax.kind}.`, {
         at: syntax.at,
-        hint: 'Lists and ranges go with indexed names, as in: const size[1..3] = [10, 20, 30]',
+        hint:
+          syntax.kind === 'text'
+            ? 'Leave out the quotation marks. They are for column names and labels.'
+            : 'Lists and ranges go with indexed names, as in: const size[1..3] = [10, 20, 30]',
       });
     }
     const { operator, operands } = syntax;
     if (operator === '==' || operator === '!=') {
-      const [left, right] = operands.map((operand) => this.symbols.labelOf(operand, context.scope));
-      if (left !== undefined && right !== undefined) return constant(Number((left === right) === (operator === '==')));
+      const same = this.symbols.sameLabel(operands, context.scope);
+      if (same !== undefined) return constant(Number(same === (operator === '==')));
     }
     const first = this.lower(operands[0], context);
     return applyOperator(operator, operands[1] ? [first, this.lower(operands[1], context)] : [first]);
@@ -211,11 +235,13 @@ export class Lowering {
       });
     }
     if (kind) return this.meaningOf(this.symbols.find('value', head, scope), at);
-    if (name === 'dt' || name.startsWith('dW')) return this.differential(head, scope);
+    if ((name === 'dt' && !subscripts) || name.startsWith('dW')) return this.differential(head, scope);
     const known = subscripts ? undefined : NAMED_CONSTANTS.get(name);
     if (known !== undefined) return constant(known);
     if (!subscripts && (name === 't' || name === this.timeColumn)) return TIME;
     let hint = suggest(name, [...scope.keys(), ...this.symbols.names('value')], 'names defined');
+    if (/^d[wBZ]\d*$/.test(name)) hint = 'The name of a Brownian motion begins with dW.';
+    if (/[²³]$/.test(name)) hint = 'Write a power with ^, as in x^2.';
     if (this.symbols.kindOf('reaction', name)) hint = `Use count(${name}) for the reaction's firings.`;
     if (this.symbols.kindOf('observe', name)) hint = `Use lag(${name}) for the column's value in the previous row.`;
     throw new MotesError('unknown-name', `"${name}" is not defined.`, { at, hint });
@@ -223,8 +249,9 @@ export class Lowering {
 
   private differential({ name, subscripts }: Head, scope: Scope): Expr {
     const full = subscripts ? `${name}[${this.symbols.subscriptValues(subscripts, scope)}]` : name;
-    if (!this.differentials.includes(full)) this.differentials.push(full);
-    return { op: 'differential', index: this.differentials.indexOf(full), ...nodeOver([], Uses.differential) };
+    const index = this.differentials.get(full) ?? this.differentials.size;
+    this.differentials.set(full, index);
+    return { op: 'differential', index, ...nodeOver([], Uses.differential) };
   }
 
   private lowerCall(call: Call, context: Context): Expr {
@@ -235,12 +262,12 @@ export class Lowering {
     if (name === 'count') return this.lowerCount(call, context.scope);
     if (name === 'sum' || name === 'prod') return (name === 'sum' ? sum : product)(this.lowerTerms(call, context));
     if (name !== 'if') {
-      return lowerFunction(call, () => {
+      return lowerFunction(call, this.isValue(call.name), () => {
         if (label) throw wrongArguments(call, `its arguments without names, leaving out "${label.name} ="`);
         return args.map((arg) => this.lower(arg, context));
       });
     }
-    if (args.length !== 3 || label) throw wrongArguments(call, 'if(test, a, b)');
+    if (args.length !== 3 || label) throw wrongArguments(call, 'if(test, a, b), with == to test equality');
     const test = this.lower(args[0], context);
     // A constant test leaves the other branch unread, so that it may name an element that does not exist.
     if (test.op === 'constant') return this.lower(args[test.value !== 0 ? 1 : 2], context);
@@ -251,7 +278,7 @@ export class Lowering {
     const binders = call.args.slice(0, -1).map(({ value }) => value);
     const body = call.args.at(-1)?.value;
     if (binders.length === 0 && body?.kind === 'name' && !body.subscripts && this.isValue(body.name)) {
-      return [...this.symbols.family('value', body.name).values()].map((element) => this.meaningOf(element, body.at));
+      return this.wholeFamily('value', body).map((element) => this.meaningOf(element, body.at));
     }
     if (!body || binders.length === 0 || !binders.every((binder) => this.symbols.runsOverIndex(binder))) {
       throw wrongArguments(call, `${call.name}(a in age, x[a]), or ${call.name}(x) for every element of x`);
@@ -265,6 +292,12 @@ export class Lowering {
       (term.op === 'multiply' && term.args.some(vanishes)) ||
       (term.op === 'divide' && vanishes(term.args[0]));
     return call.name === 'sum' ? terms.filter((term) => term.depth > 8 || !vanishes(term)) : terms;
+  }
+
+  private wholeFamily(namespace: 'value' | 'reaction', { name, at }: Head): Element[] {
+    const family = this.symbols.family(namespace, name);
+    this.spend(family.size, at);
+    return [...family.values()];
   }
 
   private isValue(name: string): boolean {
@@ -282,9 +315,7 @@ export class Lowering {
         hint: suggest(head.name, [...this.symbols.names('reaction'), ...draws], 'reactions and draws'),
       });
     }
-    const sources = head.subscripts
-      ? [this.symbols.find(namespace, head, scope)]
-      : [...this.symbols.family(namespace, head.name).values()];
+    const sources = head.subscripts ? [this.symbols.find(namespace, head, scope)] : this.wholeFamily(namespace, head);
     return sum(sources.map((source) => this.tally({ name: `count(${source.name})`, restarts: true, source })));
   }
 

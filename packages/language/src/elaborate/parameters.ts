@@ -1,30 +1,22 @@
 import { MotesError } from '@motes/core';
-import { Uses } from '../graph/expr.js';
-import { nodesOf } from '../graph/rewrite.js';
+import { constantValue, Uses } from '../graph/expr.js';
 import type { Law } from '../laws/law.js';
 import type { ModelGraph, ParameterNode } from '../model-graph.js';
 import { PLACES } from './context.js';
 import type { Lowering } from './lowering.js';
+import { dependencyOrder } from './order.js';
 import { siteOf } from './symbols.js';
 
 function orderPriors(parameters: readonly ParameterNode[]): number[] {
-  const ordered = new Set<number>();
-  const open = new Set<number>();
-  const visit = (index: number): void => {
-    if (ordered.has(index)) return;
-    const { name, prior, site } = parameters[index];
-    if (open.has(index)) {
-      throw new MotesError('circular-definition', `The prior of "${name}" depends on "${name}" itself.`, {
-        at: site.at,
-        hint: 'A prior may use other parameters, but not in a circle. Use "require" for a joint constraint.',
-      });
-    }
-    open.add(index);
-    for (const node of nodesOf(prior.args)) if (node.op === 'parameter') visit(node.index);
-    ordered.add(index);
+  const circular = (index: number): MotesError => {
+    const { name, site } = parameters[index];
+    return new MotesError('circular-definition', `The prior of "${name}" depends on "${name}" itself.`, {
+      at: site.at,
+      hint: 'A prior may use other parameters, but not in a circle. Use "require" for a joint constraint.',
+    });
   };
-  for (const index of parameters.keys()) visit(index);
-  return [...ordered];
+  const priors = parameters.map(({ prior }) => prior.args);
+  return dependencyOrder('parameter', priors, circular);
 }
 
 /** The parameters with their priors and constraints, and the quantities that depend on them alone. */
@@ -51,6 +43,13 @@ export function lowerParameters(
     holds: lowering.lower(element.statement.test, { place: PLACES.constraint, scope: element.scope }),
     site: siteOf(element),
   }));
+  const impossible = constraints.find(({ holds }) => constantValue(holds) === 0);
+  if (impossible) {
+    throw new MotesError('impossible-constraint', 'This constraint is false whatever the parameters are.', {
+      at: impossible.site.at,
+      hint: 'Check the constants that it uses.',
+    });
+  }
   const derived = symbols
     .elements('let')
     .map((element) => ({

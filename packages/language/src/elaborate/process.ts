@@ -1,11 +1,12 @@
 import { MotesError, suggest } from '@motes/core';
 import { affineIn } from '../graph/algebra.js';
 import { apply, constant, constantValue, type Expr, Uses } from '../graph/expr.js';
-import { nodesOf, rewriter } from '../graph/rewrite.js';
+import { rewriter } from '../graph/rewrite.js';
 import type { EquationNode, ReactionNode, StateNode, UpdateNode } from '../model-graph.js';
 import type { Head, Species } from '../syntax/tree.js';
 import { PLACES } from './context.js';
 import type { Lowering } from './lowering.js';
+import { dependencyOrder } from './order.js';
 import { type Element, type Scope, siteOf } from './symbols.js';
 
 function checkIsState({ symbols }: Lowering, { name, at }: Head): void {
@@ -34,6 +35,7 @@ function subjectOf(lowering: Lowering, { name, statement: { head } }: Element): 
 function countSpecies(lowering: Lowering, side: readonly Species[], scope: Scope): Map<number, number> {
   const counts = new Map<number, number>();
   for (const { count, name } of side) {
+    lowering.spend(1, name.at);
     checkIsState(lowering, name);
     const index = lowering.indexOf(lowering.symbols.find('value', name, scope));
     counts.set(index, (counts.get(index) ?? 0) + count);
@@ -111,36 +113,27 @@ function lowerDomains(lowering: Lowering): Map<number, [number, number]> {
   );
 }
 
-/** In an initial value, a state means that state's initial value, and t the starting time. */
+/** In an initial value, a state means that state's initial value, t the starting time, and a draw one made then. */
 export function lowerStates(lowering: Lowering, reactions: readonly ReactionNode[], start: number): StateNode[] {
   const elements = lowering.symbols.elements('state');
   const initials = new Map<number, Expr>();
-  const open = new Set<number>();
   const atStart = rewriter((node) =>
     node.op === 'time' ? constant(start) : node.op === 'state' ? initials.get(node.index) : undefined,
   );
-  const initialOf = (index: number): Expr => {
-    const known = initials.get(index);
-    if (known) return known;
-    const element = elements[index];
-    if (open.has(index)) {
-      throw new MotesError('circular-definition', `The initial value of "${element.name}" depends on itself.`, {
-        at: siteOf(element).at,
-        hint: 'Start it from constants, parameters or other states. "next" and "d" say how it changes.',
-      });
-    }
-    open.add(index);
-    const written = lowering.rightSide(element, PLACES.initial);
-    for (const node of nodesOf([written])) if (node.op === 'state') initialOf(node.index);
-    const initial = lowering.shallow(atStart(written), element.statement.at);
-    initials.set(index, initial);
-    return initial;
-  };
+  const written = elements.map((element) => [lowering.rightSide(element, PLACES.initial)]);
+  const circular = (index: number): MotesError =>
+    new MotesError('circular-definition', `The initial value of "${elements[index].name}" depends on itself.`, {
+      at: siteOf(elements[index]).at,
+      hint: 'Start it from constants, parameters or other states. "next" and "d" say how it changes.',
+    });
+  for (const index of dependencyOrder('state', written, circular)) {
+    initials.set(index, lowering.shallow(atStart(written[index][0]), elements[index].statement.at));
+  }
   const domains = lowerDomains(lowering);
   const species = new Set(reactions.flatMap(({ change }) => [...change.keys()]));
   return elements.map((element, index) => ({
     name: element.name,
-    initial: initialOf(index),
+    initial: initials.get(index) as Expr,
     domain: domains.get(index) ?? [species.has(index) ? 0 : -Infinity, Infinity],
     species: species.has(index),
     site: siteOf(element),

@@ -45,9 +45,9 @@ export function onlyStatement<Kind extends Statement['kind']>(
 
 function calendarOf(origin: Word, unit?: Word): TimeAxis['calendar'] {
   if (Number.isNaN(dayNumber(origin.name))) {
-    throw new MotesError('bad-date', `There is no date ${origin.name}.`, {
+    throw new MotesError('bad-date', `Cannot read ${origin.name} as a date.`, {
       at: origin.at,
-      hint: 'Write it as YYYY-MM-DD.',
+      hint: 'Write a date of the calendar as YYYY-MM-DD.',
     });
   }
   return { origin: origin.name, days: unit ? DAYS_IN[oneOf(unit, Object.keys(DAYS_IN), 'a unit of time')] : 1 };

@@ -37,6 +37,12 @@ function tooMany(count: number, at: Location, subject = 'This', limit: number = 
   });
 }
 
+function checkNotReserved(name: string, at: Location): void {
+  if (name !== 't' && name !== 'if') return;
+  const message = name === 't' ? '"t" always means the time.' : '"if" is a word of the language.';
+  throw new MotesError('reserved-name', message, { at, hint: 'Choose another name.' });
+}
+
 /** The names of a model. Indexed statements are written out when first needed, so their order is free. */
 export class Symbols {
   private readonly statements = new Map<string, Headed[]>();
@@ -44,6 +50,7 @@ export class Symbols {
   private readonly labels = new Set<string>();
   private readonly opening = new Set<string>();
   private elementCount = 0;
+  private memberCount = 0;
   private readonly byKind = new Map<string, Element[]>();
 
   constructor(
@@ -54,10 +61,7 @@ export class Symbols {
       if (!('head' in statement)) continue;
       const { name, at } = statement.head;
       const key = `${namespaceOf(statement.kind)} ${name}`;
-      if (key === 'value t' || key === 'value if') {
-        const message = name === 't' ? '"t" always means the time.' : '"if" is a word of the language.';
-        throw new MotesError('reserved-name', message, { at, hint: 'Choose another name.' });
-      }
+      if (namespaceOf(statement.kind) === 'value') checkNotReserved(name, at);
       const earlier = this.statements.get(key) ?? [];
       if (earlier.length > 0 && (earlier[0].kind !== statement.kind || statement.kind === 'index')) {
         throw this.repeated(name, earlier[0], at);
@@ -76,7 +80,9 @@ export class Symbols {
       `"${name}" already has a "${first.kind}" statement, on line ${first.at.line}.`,
       {
         at,
-        hint: 'Remove one of the two, or rename it.',
+        hint: name.endsWith(']')
+          ? 'Give each element one statement: use ranges that do not overlap, or if(a == 1, …, …).'
+          : 'Remove one of the two, or rename it.',
       },
     );
   }
@@ -97,6 +103,24 @@ export class Symbols {
     const bound = syntax.kind === 'name' ? scope.get(syntax.name) : undefined;
     if (bound !== undefined) return typeof bound === 'string' ? bound : undefined;
     return this.labels.has(syntax.name) ? syntax.name : undefined;
+  }
+
+  /** Whether the two sides of a comparison are one label, or undefined if they are numbers. */
+  sameLabel(sides: readonly Syntax[], scope: Scope): boolean | undefined {
+    // A label may share its name with a value, which then wins unless the other side is surely a label.
+    const surelyLabel = (side: Syntax): boolean =>
+      this.labelOf(side, scope) !== undefined &&
+      (side.kind !== 'name' || scope.has(side.name) || !this.kindOf('value', side.name));
+    if (!sides.some(surelyLabel)) return undefined;
+    const [left, right] = sides.map((side) => {
+      const label = this.labelOf(side, scope);
+      if (label !== undefined) return label;
+      throw new MotesError('not-a-label', 'A label can be compared only with another label.', {
+        at: side.at,
+        hint: suggest('name' in side ? side.name : '', this.labels, 'labels'),
+      });
+    });
+    return left === right;
   }
 
   private indexValue(syntax: Syntax, scope: Scope): IndexValue {
@@ -129,6 +153,15 @@ export class Symbols {
 
   /** The elements of a range, a list of labels, or a named index. */
   private members(syntax: Syntax, scope: Scope): IndexValue[] {
+    const members = this.listMembers(syntax, scope);
+    if (members.length > LIMITS.elements) throw tooMany(members.length, syntax.at);
+    this.memberCount += syntax.kind === 'name' ? 1 : members.length;
+    if (this.memberCount > LIMITS.terms)
+      throw tooMany(this.memberCount, syntax.at, 'Written out, the model', LIMITS.terms);
+    return members;
+  }
+
+  private listMembers(syntax: Syntax, scope: Scope): IndexValue[] {
     if (syntax.kind === 'list') return syntax.items.map((item) => this.indexValue(item, scope));
     if (syntax.kind === 'range') {
       const first = this.wholeNumber(syntax.first, scope);
@@ -163,7 +196,13 @@ export class Symbols {
   }
 
   private once<Result>(name: string, at: Location, open: () => Result): Result {
-    if (this.opening.has(name) || this.opening.size > LIMITS.nesting) {
+    if (this.opening.size > LIMITS.nesting) {
+      throw new MotesError('limit', `The elements of "${name}" rest on more than ${LIMITS.nesting} definitions.`, {
+        at,
+        hint: 'Give its range with numbers.',
+      });
+    }
+    if (this.opening.has(name)) {
       throw new MotesError('circular-definition', `The elements of "${name}" are defined in terms of themselves.`, {
         at,
         hint: 'Give its range with numbers or other constants.',
@@ -180,11 +219,18 @@ export class Symbols {
     subscripts: readonly Syntax[],
     scope: Scope,
   ): { values: IndexValue[]; scope: Scope; places: [number, number][] }[] {
+    if (subscripts.length > LIMITS.subscripts) {
+      throw new MotesError('limit', `There are ${subscripts.length} indices here; the limit is ${LIMITS.subscripts}.`, {
+        at: subscripts[LIMITS.subscripts].at,
+        hint: 'A run of elements is a range, as in x[1..20].',
+      });
+    }
     let combinations = [{ values: [] as IndexValue[], scope, places: [] as [number, number][] }];
     const bound = new Set<string>();
     for (const subscript of subscripts) {
       const over = subscript.kind === 'binder' ? subscript.over : this.isIndex(subscript) ? subscript : undefined;
       const name = over && 'name' in subscript ? subscript.name : '';
+      checkNotReserved(name, subscript.at);
       let count = 0;
       combinations = combinations.flatMap(({ values, scope: outer, places }) => {
         if (!over) return [{ values: [...values, this.indexValue(subscript, outer)], scope: outer, places }];
@@ -193,7 +239,7 @@ export class Symbols {
         if (count > LIMITS.elements) throw tooMany(members.length * combinations.length, subscript.at);
         return members.map((value, position) => ({
           values: [...values, value],
-          scope: new Map(outer).set(name, bound.has(name) ? null : value),
+          scope: name ? new Map(outer).set(name, bound.has(name) ? null : value) : outer,
           places: [...places, [position, members.length] as [number, number]],
         }));
       });

@@ -13,7 +13,8 @@ export const MACROS: Readonly<Record<string, string>> = {
   log2: 'log(a) / log(2)',
   sinh: '(expm1(a) - expm1(-a)) / 2',
   cosh: '(exp(a) + exp(-a)) / 2',
-  tanh: '1 / (1 + 2 / expm1(2 * a))',
+  // Neither branch divides by zero or leaves [-1, 1], so bounds over a stretch of time stay tight.
+  tanh: 'if(abs(a) < 1e-5, min(max(a, -1), 1), 1 - 2 / (exp(2 * a) + 1))',
   sign: 'if(a > 0, 1, if(a < 0, -1, a))',
   mod: 'a - b * floor(a / b)',
   lbeta: 'lgamma(a) + lgamma(b) - lgamma(a + b)',

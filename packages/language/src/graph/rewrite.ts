@@ -3,32 +3,40 @@ import { type Expr, withArgs } from './expr.js';
 export type Rewrite = (expr: Expr) => Expr;
 
 /**
+ * Visits the nodes under `root` that are not yet `done`, arguments first; `visit` must mark its
+ * node as done. It keeps its own stack, since substitution can make a graph very deep.
+ */
+export function walk(root: Expr, done: { has(node: Expr): boolean }, visit: (node: Expr) => void): void {
+  const stack = done.has(root) ? [] : [root];
+  while (stack.length > 0) {
+    const node = stack[stack.length - 1];
+    const waiting = node.args.find((arg) => !done.has(arg));
+    if (waiting) stack.push(waiting);
+    else visit(stack.pop() as Expr);
+  }
+}
+
+/**
  * A bottom-up rewrite: `rule` sees each node with its arguments already rewritten. It remembers
  * its results, so a draw that several expressions share stays one draw.
  */
 export function rewriter(rule: (node: Expr) => Expr | undefined): Rewrite {
   const done = new Map<Expr, Expr>();
-  const rewrite = (expr: Expr): Expr => {
-    let result = done.get(expr);
-    if (!result) {
-      const rebuilt = withArgs(expr, expr.args.map(rewrite));
-      result = rule(rebuilt) ?? rebuilt;
-      done.set(expr, result);
-    }
-    return result;
+  const resultOf = (node: Expr): Expr => done.get(node) as Expr;
+  const visit = (node: Expr): void => {
+    const rebuilt = withArgs(node, node.args.map(resultOf));
+    done.set(node, rule(rebuilt) ?? rebuilt);
   };
-  return rewrite;
+  return (expr) => {
+    walk(expr, done, visit);
+    return resultOf(expr);
+  };
 }
 
 /** Every node under the roots, once each, with arguments before their users. */
 export function nodesOf(roots: Iterable<Expr>): Expr[] {
   const seen = new Set<Expr>();
-  const visit = (expr: Expr): void => {
-    if (seen.has(expr)) return;
-    expr.args.forEach(visit);
-    seen.add(expr);
-  };
-  for (const root of roots) visit(root);
+  for (const root of roots) walk(root, seen, (node) => seen.add(node));
   return [...seen];
 }
 

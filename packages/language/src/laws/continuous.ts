@@ -19,8 +19,12 @@ const gammaFamily: Family = {
   quantile: 'qgamma(p, shape, upper) / rate',
 };
 
-// The two-sided tail of Student's t beyond z is a beta tail.
-const studentTail = (z: string): string => `pbeta(df / (df + (${z})^2), df / 2, 0.5) / 2`;
+// The two-sided tail of Student's t is a beta tail. For a huge df that form cancels, and the normal one is closer.
+const STUDENT_Z = '(x - location) / scale';
+const STUDENT_TAIL = `if(df > 1e9, pnorm(-abs(${STUDENT_Z})), pbeta(df / (df + (${STUDENT_Z})^2), df / 2, 0.5) / 2)`;
+const STUDENT_SIZE = 'if(df > 1e9, abs(qnorm(p)), sqrt(df / qbeta(2 * min(p, 1 - p), df / 2, 0.5) - df))';
+const CAUCHY_TAIL = 'atan(scale / abs(x - location)) / pi';
+const LOG_RANGE = '(log(max) - log(min))';
 
 export const CONTINUOUS_FAMILIES: readonly Family[] = [
   {
@@ -82,10 +86,10 @@ export const CONTINUOUS_FAMILIES: readonly Family[] = [
     parameters: { min: 'positive', max: 'positive' },
     values: 'positive',
     support: ['min', 'max'],
-    logDensity: '-log(x) - log(log(max / min))',
-    draw: 'min * exp(log(max / min) * uniform())',
-    cdf: 'log(if(upper, max / x, x / min)) / log(max / min)',
-    quantile: 'min * exp(log(max / min) * if(upper, 1 - p, p))',
+    logDensity: `-log(x) - log(${LOG_RANGE})`,
+    draw: `exp(log(min) + ${LOG_RANGE} * uniform())`,
+    cdf: `if(upper, log(max) - log(x), log(x) - log(min)) / ${LOG_RANGE}`,
+    quantile: `exp(if(upper, log(max) - ${LOG_RANGE} * p, log(min) + ${LOG_RANGE} * p))`,
   },
   gammaFamily,
   {
@@ -127,11 +131,11 @@ export const CONTINUOUS_FAMILIES: readonly Family[] = [
     defaults: { location: 0, scale: 1 },
     values: 'real',
     support: REAL_LINE,
-    logDensity: `(logRising(df / 2, 0.5) - ${LOG_ROOT_TWO_PI} - log(scale)
-      - (df + 1) / 2 * log1p(((x - location) / scale)^2 / df))`,
-    draw: 'location + scale * normal() * sqrt(df / 2 / anyGamma(df / 2))',
-    cdf: `if((x > location) == upper, ${studentTail('(x - location) / scale')}, 1 - ${studentTail('(x - location) / scale')})`,
-    quantile: `location + scale * if((p > 0.5) == upper, -1, 1) * sqrt(df / qbeta(2 * min(p, 1 - p), df / 2, 0.5) - df)`,
+    logDensity: `(logRising(finite(df) / 2, 0.5) - ${LOG_ROOT_TWO_PI} - log(scale)
+      - (finite(df) + 1) / 2 * log1p((${STUDENT_Z})^2 / finite(df)))`,
+    draw: 'location + scale * normal() * sqrt(finite(df) / 2 / anyGamma(finite(df) / 2))',
+    cdf: `if((x > location) == upper, ${STUDENT_TAIL}, 1 - ${STUDENT_TAIL})`,
+    quantile: `location + scale * if((p > 0.5) == upper, -1, 1) * ${STUDENT_SIZE}`,
     peak: ['location', 'x'],
   },
   {
@@ -141,8 +145,8 @@ export const CONTINUOUS_FAMILIES: readonly Family[] = [
     support: REAL_LINE,
     logDensity: '-log(pi * scale) - log1p(((x - location) / scale)^2)',
     draw: 'location + scale * normal() / normal()',
-    cdf: '0.5 + if(upper, -1, 1) * atan((x - location) / scale) / pi',
-    quantile: 'location + if(upper, -1, 1) * scale * tan(pi * (p - 0.5))',
+    cdf: `if((x > location) == upper, ${CAUCHY_TAIL}, 1 - ${CAUCHY_TAIL})`,
+    quantile: 'location + if((p > 0.5) == upper, -1, 1) * scale / tan(pi * min(p, 1 - p))',
     peak: ['location', 'x'],
   },
   {

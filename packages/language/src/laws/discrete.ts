@@ -42,7 +42,7 @@ export const DISCRETE_FAMILIES: readonly Family[] = [
     values: 'count',
     support: ['0', 'n'],
     logDensity: `(lchoose(n, x) + logRising(a, x) + logRising(b, n - x) - logRising(a + b, n)
-      - x * log1p(b / a) - (n - x) * log1p(a / b))`,
+      - x * log1p(finite(b / a)) - (n - x) * log1p(finite(a / b)))`,
     draw: 'binomial(n, beta(a, b))',
   },
 ];

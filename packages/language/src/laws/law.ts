@@ -121,7 +121,17 @@ export function checksOf(law: Law, site: Site): Check[] {
   }
   if (isTruncated(law)) {
     const mass = formula('if(upper, from - to, to - from)', truncation(law));
-    checks.push(requirement('positive', mass, `the probability that ${family.name} gives to the interval`, site));
+    const [least, greatest] = supportOf(law);
+    // Outside the support a cdf's formula means nothing, and below 1e-300 a tail loses its digits.
+    const value = formula('if(least >= greatest, 0, mass)', { least, greatest, mass });
+    checks.push({
+      holds: apply('less', 1e-300, value),
+      value,
+      subject: `the probability that ${family.name} gives to the interval`,
+      wanted: 'above 1e-300',
+      site,
+      hint: 'Put the lower bound first, and keep the interval within reach of the distribution.',
+    });
   }
   return checks;
 }

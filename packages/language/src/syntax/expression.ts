@@ -3,6 +3,10 @@ import { LIMITS } from '../limits.js';
 import type { Cursor } from './cursor.js';
 import type { Argument, Head, Syntax } from './tree.js';
 
+const EQUALITY_HINT = 'Write == to test equality.';
+const IF_HINT = 'Write if(test, a, b), or if test then a else b.';
+export const CONTINUATION_HINT = 'To carry an expression over to the next line, put it in brackets.';
+
 const COMPARISON = 4;
 const SIGN = 7;
 const PRECEDENCE: ReadonlyMap<string, number> = new Map([
@@ -16,12 +20,21 @@ const PRECEDENCE: ReadonlyMap<string, number> = new Map([
   ['^', 8],
 ]);
 
+/** The likely mistake when the next token cannot follow a value. */
+export function hintAfterValue(cursor: Cursor): string | undefined {
+  if (cursor.sees('=')) return EQUALITY_HINT;
+  if (cursor.sees(':')) return 'A range is written with two dots, as in 1..16.';
+  const { kind } = cursor.peek();
+  return kind === 'name' || kind === 'number' || cursor.sees('(') ? 'Is a "*" or a "," missing?' : undefined;
+}
+
 /** Items separated by commas, up to and including `close`. */
 function parseItems<Item>(cursor: Cursor, close: string, parseItem: (cursor: Cursor) => Item): Item[] {
   const items: Item[] = [];
   while (!cursor.accept(close)) {
     items.push(parseItem(cursor));
-    if (!cursor.sees(close) && !cursor.accept(',')) throw cursor.unexpected(`"," or "${close}"`);
+    if (!cursor.sees(close) && !cursor.accept(','))
+      throw cursor.unexpected(`"," or "${close}"`, hintAfterValue(cursor));
   }
   return items;
 }
@@ -53,21 +66,34 @@ export function parseHead(cursor: Cursor, wanted = 'a name'): Head {
   return { kind: 'name', name, subscripts: parseItems(cursor, ']', parseSelector), at };
 }
 
+/** Whether the test of an `if` goes on after its first brackets, as in `if (a + b) / 2 > c then`. */
+function testContinues(cursor: Cursor): boolean {
+  for (let ahead = 0, depth = 0; depth >= 0 && !cursor.peek(ahead).kind.startsWith('end'); ahead++) {
+    const sees = (text: string): boolean => cursor.sees(text, ahead);
+    if (depth === 0 && sees('then')) return true;
+    if (depth === 0 && (sees('else') || sees('if'))) return false;
+    depth += Number(sees('(') || sees('[')) - Number(sees(')') || sees(']'));
+  }
+  return false;
+}
+
 /** `if(test, a, b)`, `if test then a else b`, or `if (test) a else b`. */
 function parseIf(cursor: Cursor): Syntax {
   const { at } = cursor.next();
   let test: Syntax;
   if (cursor.accept('(')) {
     const args = parseItems(cursor, ')', parseArgument);
+    const label = args[0]?.label;
+    if (label) throw new MotesError('syntax', 'A test cannot use "=".', { at: label.at, hint: EQUALITY_HINT });
     if (args.length !== 1) return { kind: 'call', name: 'if', args, at };
-    test = cursor.seesLater('then') && !cursor.sees('if') ? parseOperators(cursor, args[0].value, 0) : args[0].value;
+    test = testContinues(cursor) ? parseOperators(cursor, args[0].value, 0) : args[0].value;
     cursor.accept('then');
   } else {
     test = parseExpression(cursor);
-    cursor.expect('then');
+    if (!cursor.accept('then')) throw cursor.unexpected('"then"', cursor.sees('=') ? EQUALITY_HINT : IF_HINT);
   }
   const yes = parseExpression(cursor);
-  if (!cursor.accept('else')) throw cursor.unexpected('"else"', 'Write if(test, a, b), or if test then a else b.');
+  if (!cursor.accept('else')) throw cursor.unexpected('"else"', IF_HINT);
   return { kind: 'call', name: 'if', args: [test, yes, parseExpression(cursor)].map((value) => ({ value })), at };
 }
 
@@ -76,7 +102,8 @@ function parseOperand(cursor: Cursor): Syntax {
   if (kind === 'name' && text === 'if') return parseIf(cursor);
   if (kind === 'name' && !cursor.sees('(', 1)) return parseHead(cursor);
   if (kind !== 'name' && kind !== 'number' && kind !== 'text' && !['(', '[', '-', '+', 'not'].includes(text)) {
-    throw cursor.unexpected('a value');
+    const broken = kind === 'end-of-line' && PRECEDENCE.has(cursor.peek(-1).text);
+    throw cursor.unexpected('a value', broken ? CONTINUATION_HINT : undefined);
   }
   cursor.next();
   if (kind === 'number') return { kind, value: Number(text), at };
@@ -90,7 +117,7 @@ function parseOperand(cursor: Cursor): Syntax {
     return { kind: 'operator', operator: text, operands: [parseAbove(cursor, text === 'not' ? 2 : SIGN)], at };
   }
   const inner = parseExpression(cursor);
-  cursor.expect(')');
+  if (!cursor.accept(')')) throw cursor.unexpected('")"', hintAfterValue(cursor));
   return inner;
 }
 

@@ -1,6 +1,6 @@
 import { type Location, MotesError, suggest } from '@motes/core';
 import { Cursor } from './cursor.js';
-import { parseExpression, parseHead, parseSelector } from './expression.js';
+import { CONTINUATION_HINT, hintAfterValue, parseExpression, parseHead, parseSelector } from './expression.js';
 import { type Token, tokenise } from './tokens.js';
 import type { Head, Interval, RightSide, Species, Statement, Syntax, Word } from './tree.js';
 
@@ -58,6 +58,8 @@ function parseSide(cursor: Cursor, end: string): Species[] {
   const side: Species[] = [];
   if (cursor.sees(end, 1)) cursor.accept('0');
   while (!cursor.accept(end)) {
+    if (cursor.sees('<') && cursor.sees('->', 1))
+      throw cursor.unexpected('"->"', 'Write one reaction for each direction.');
     if (side.length > 0 && !cursor.accept('+')) throw cursor.unexpected(`"+" or "${end}"`);
     let count = 1;
     if (cursor.peek().kind === 'number') {
@@ -133,6 +135,8 @@ function parseBody(kind: Statement['kind'], cursor: Cursor, at: Location): State
     case 'observe':
       return { kind, head: parseColumn(cursor), right: parseRightSide(cursor, ['~', '=']), at };
     case 'param':
+      cursor.usage += '. A known value is a "const".';
+      return { kind, head: parseHead(cursor), right: parseRightSide(cursor, ['~']), at };
     case 'draw':
       return { kind, head: parseHead(cursor), right: parseRightSide(cursor, ['~']), at };
     case 'state':
@@ -148,6 +152,11 @@ function unknownStatement(cursor: Cursor): MotesError {
   let hint = suggest(text, Object.keys(USAGE), 'statements');
   if (cursor.sees('~', 1)) hint = `Begin the line with "param", "state" or "observe", as in: ${USAGE.param}`;
   if (cursor.sees('=', 1)) hint = `Begin the line with "const", "let" or "state", as in: ${USAGE.const}`;
+  if (cursor.seesLater('->') && !hint.includes('"reaction"'))
+    hint = `Begin the line with "reaction", as in: ${USAGE.reaction}`;
+  if (cursor.sees('/', 1) && cursor.sees('dt', 2)) hint = `Write an equation like this: ${USAGE.d}`;
+  if (['+', '-', '*', '/'].includes(text) && !cursor.seesLater('->')) hint = CONTINUATION_HINT;
+  if (cursor.sees('/') && cursor.sees('/', 1)) hint = 'A comment starts with "#".';
   if (cursor.sees('=', 1) && /^d./.test(text)) hint += `. An equation has a space after d: ${USAGE.d}`;
   return new MotesError('syntax', `A statement cannot begin with "${text}".`, { at, hint });
 }
@@ -164,8 +173,10 @@ export function parseStatements(source: string, file?: string): Statement[] {
     statements.push(parseBody(kind, cursor, at));
     const rest = cursor.peek();
     if (rest.kind !== 'end-of-line') {
-      const juxtaposed = kind !== 'dynamics' && kind !== 'time' && (rest.kind === 'name' || rest.text === '(');
-      throw cursor.unexpected('the end of the line', juxtaposed ? 'Is a "*" missing?' : undefined);
+      const last = statements[statements.length - 1];
+      let hint = ['dynamics', 'time', 'boundary', 'covariate'].includes(kind) ? undefined : hintAfterValue(cursor);
+      if ('right' in last && last.right.law) hint = 'To truncate a distribution, follow it with: in [0, inf]';
+      throw cursor.unexpected('the end of the line', hint);
     }
     cursor.next();
   }

@@ -13,7 +13,8 @@ const TOKEN = new RegExp(
   String.raw`\s+|#.*|(?<name>[\p{L}_][\p{L}\p{M}\p{N}_]*)|(?<number>${NUMBER})|"(?<text>[^"]*)"|(?<symbol>${SYMBOLS})`,
   'suy',
 );
-const DATE = /\d{4}-\d{2}-\d{2}(?:T\d{2}:\d{2}(?::\d{2})?)?/y;
+// Dates in other forms are read too, to be refused and not taken for arithmetic.
+const DATE = /\d{1,4}([-/.])\d{1,2}\1\d{1,4}(?:[T ]\d{2}:\d{2}(?::\d{2})?)?/y;
 
 const SYNONYMS: ReadonlyMap<string, string> = new Map([
   ['**', '^'],
@@ -45,11 +46,17 @@ function strayCharacter(character: string, at: Location): MotesError {
     '"': 'Close the quotation mark on the same line.',
     ';': 'Put one statement on each line.',
     '.': 'Names are made of letters, digits and "_". Put a column name with other characters in double quotes.',
+    '∅': 'Leave that side of the reaction empty.',
+    '&': 'Write "and".',
+    '|': 'Write "or", or abs(x) for an absolute value.',
+    '{': 'Use round brackets.',
     '%': 'Use mod(a, b) for a remainder.',
   };
   const plain = LOOKALIKES[character];
   const hint = plain ? `Write ${plain} instead.` : (hints[character] ?? 'Remove it, or start a comment with "#".');
-  return new MotesError('syntax', `Unexpected character "${character}".`, { at, hint });
+  const code = character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0');
+  const shown = /\p{C}/u.test(character) ? `U+${code}, which is invisible` : `"${character}"`;
+  return new MotesError('syntax', `Unexpected character ${shown}.`, { at, hint });
 }
 
 function tokeniseLine(text: string, line: number, file: string | undefined, tokens: Token[]): void {
@@ -86,7 +93,7 @@ export function tokenise(source: string, file?: string): Token[] {
   let end: Location = { file };
   for (const [index, text] of source
     .replace(/^\uFEFF/, '')
-    .split(/\r\n|[\r\n]/)
+    .split(/\r\n|[\r\n\u0085\u2028\u2029]/)
     .entries()) {
     const first = tokens.length;
     tokeniseLine(text, index + 1, file, tokens);
