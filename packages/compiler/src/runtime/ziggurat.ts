@@ -48,7 +48,7 @@ export const ZIGGURATS: readonly Ziggurat[] = [
   },
   {
     name: 'exponential',
-    edge: 9.253327411133816,
+    edge: 9.256164544265545,
     widths: At.exponentialWidths,
     heights: At.exponentialHeights,
     symmetric: false,
