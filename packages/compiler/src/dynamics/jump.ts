@@ -4,6 +4,7 @@ import {
   type Check,
   combine,
   type Expr,
+  factorise,
   formula,
   type ModelGraph,
   type ReactionNode,
@@ -18,6 +19,7 @@ import {
   equalSteps,
   hazardOf,
   isOutside,
+  readCheck,
   refuseDiscreteTime,
   stateReader,
   unsuitable,
@@ -73,10 +75,14 @@ function jumpsOf(graph: ModelGraph): Jumps {
     }
     const hazard = read(value);
     if (!(hazard.uses & Uses.time)) {
-      checks.push({ ...check, holds: read(check.holds), value: read(check.value) });
+      checks.push(readCheck(check, read));
       return { change, hazard, site };
     }
     const bounded = boundOf(hazard, reaction);
+    // The hazard's shared factor is capped, which would hide a pole in it.
+    const uncapped = boundOf(factorise(reaction.hazard).shared, reaction);
+    if (uncapped.bound.uses & Uses.time)
+      checks.push({ ...uncapped.check, holds: apply('less', uncapped.bound, Infinity) });
     checks.push(bounded.check);
     atEvents.push(requirement('non-negative', hazard, 'the hazard', site, check.hint));
     return { change, hazard, bound: bounded.bound, site };

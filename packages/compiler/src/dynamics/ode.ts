@@ -1,5 +1,5 @@
-import { type ModelGraph, requirement, state } from '@motes/language';
-import type { DynamicsPlugin, Flow, Motion, Program } from '../motion.js';
+import { formula, type ModelGraph, requirement, STEP, state } from '@motes/language';
+import type { Assignment, DynamicsPlugin, Flow, Motion, Program } from '../motion.js';
 import {
   besideEuler,
   clampedReader,
@@ -15,6 +15,30 @@ import {
 
 /** A solution that decays to a bound may pass it by the solver's error, and has not left the domain. */
 const SOLVER_SLACK = 1e-6;
+
+/** The share of a step over which a clamped state comes to rest. A sudden stop would defeat the solver. */
+const BRAKING_TIME = 1e-8;
+
+/**
+ * Applies the boundary rule between rows too. Under `clamp` a state waits at its bound until its
+ * slope turns inwards; under `reject` one that has left cannot come back unseen.
+ */
+function underBoundaryRule(graph: ModelGraph, { state: index, value }: Assignment): Assignment {
+  const { boundary } = graph.dynamics;
+  const [lower, upper] = graph.states[index]?.domain ?? [-Infinity, Infinity];
+  const names = { x: state(index), lower, upper, slack: SOLVER_SLACK, braking: BRAKING_TIME, step: STEP };
+  const [atLower, atUpper] =
+    boundary === 'clamp'
+      ? [
+          'max(slope, min(slope + (lower - x) / (braking * step), 0))',
+          'min(slope, max(slope + (upper - x) / (braking * step), 0))',
+        ]
+      : ['if(x < lower - slack, min(slope, 0), slope)', 'if(x > upper + slack, max(slope, 0), slope)'];
+  let slope = value;
+  if (boundary !== 'free' && lower > -Infinity) slope = formula(atLower, { ...names, slope });
+  if (boundary !== 'free' && upper < Infinity) slope = formula(atUpper, { ...names, slope });
+  return { state: index, value: slope };
+}
 
 function backInside(graph: ModelGraph, { slopes }: Flow): Program[] {
   const { boundary } = graph.dynamics;
@@ -44,7 +68,7 @@ function create(graph: ModelGraph): Motion {
     slopes: [
       ...netChanges(graph.reactions, hazards),
       ...smooth.map(({ state: index, drift }) => ({ state: index, value: read(drift) })),
-    ],
+    ].map((slope) => underBoundaryRule(graph, slope)),
     checks: [
       ...graph.reactions.map(({ site }, k) => requirement('number', hazards[k], 'the hazard', site)),
       ...smooth.flatMap((equation) => equationChecks(equation, read)),

@@ -73,6 +73,10 @@ export function stateReader(graph: ModelGraph): Rewrite {
   return graph.dynamics.boundary === 'free' ? clampedReader(graph) : (expr) => expr;
 }
 
+export function readCheck(check: Check, read: Rewrite): Check {
+  return { ...check, holds: read(check.holds), value: read(check.value) };
+}
+
 export function isOutside([lower, upper]: readonly [number, number], value: Expr, slack = 0): Expr {
   const tests = [
     lower > -Infinity && apply('less', value, lower - slack),

@@ -19,6 +19,7 @@ import {
   eulerStep,
   hazardOf,
   netChanges,
+  readCheck,
   stateReader,
   timesStep,
   unsuitable,
@@ -56,7 +57,7 @@ function independently(kind: 'number' | 'non-negative', law: (expected: Expr) =>
         const expected = read(timesStep(value));
         return law(massAction ? expected : apply('max', expected, 0));
       }),
-      checks: hazards.map(({ check }) => ({ ...check, holds: read(check.holds), value: read(check.value) })),
+      checks: hazards.map(({ check }) => readCheck(check, read)),
     };
   };
 }
@@ -79,21 +80,23 @@ function speciesUsedUp({ reactions }: ModelGraph): (number | undefined)[] {
 
 function competingBinomials(graph: ModelGraph): Firings {
   const usedUp = speciesUsedUp(graph);
+  const read = stateReader(graph);
   const hazards = graph.reactions.map((reaction) => hazardOf(graph, reaction, 'non-negative'));
-  const firings = hazards.map(({ value }) => poissonCount(timesStep(value)));
-  const checks = hazards.map(({ check }) => check);
+  const firings = hazards.map(({ value }) => poissonCount(read(timesStep(value))));
+  const checks = hazards.map(({ check }) => readCheck(check, read));
   for (const species of new Set(usedUp)) {
     if (species === undefined) continue;
-    const count = state(species);
+    const canBeNegative = graph.dynamics.boundary === 'free' || graph.states[species].domain[0] < 0;
+    const count = canBeNegative ? apply('max', state(species), 0) : state(species);
     const rivals = [...usedUp.keys()].filter((k) => usedUp[k] === species);
     const rates = rivals.map((k) => {
       const { per, value, massAction } = hazards[k];
       const each = per(species);
-      if (each && massAction) return timesStep(each);
+      if (each && massAction) return read(timesStep(each));
       // With nobody to leave, the rate per head may be anything.
       return formula('if(count > 0, finite(rate), 0)', {
         count,
-        rate: timesStep(each ?? apply('divide', value, count)),
+        rate: timesStep(each ? read(each) : apply('divide', read(value), count)),
       });
     });
     let left = variate('binomial', count, formula('-expm1(-rate)', { rate: sum(rates) }));

@@ -4,11 +4,13 @@ import {
   type Check,
   ceilingOf,
   checksOf,
+  combine,
   constant,
   drawExpander,
   drawFrom,
   type Expr,
   formula,
+  input,
   logDensityOf,
   type ModelGraph,
   mapLaw,
@@ -175,6 +177,12 @@ function inputsIn(expressions: readonly Expr[]): number[] {
   );
 }
 
+/** A collapsed filter draws every column to explain itself, even one whose covariates are blank in that row. */
+function whereInputsAreKnown(check: Check): Check {
+  const blanks = inputsIn([check.holds]).map((index) => formula('x != x', { x: input(index) }));
+  return { ...check, holds: combine('or', [check.holds, ...blanks], 0) };
+}
+
 export function planModel(graph: ModelGraph, registry: Registry): Plan {
   const table = new InputTable(graph);
   const motion = motionOf(graph, table.reader('between-rows'), registry);
@@ -191,7 +199,8 @@ export function planModel(graph: ModelGraph, registry: Registry): Plan {
     value: each.law ? drawFrom(each.law, each.site) : each.exact,
   }));
   const checks = drawn.map(({ value }, k) => requirement('number', value, 'the simulated value', observations[k].site));
-  const observe = expandDraws({ kind: 'program', assignments: drawn, checks, losses: [] });
+  const draws = expandDraws({ kind: 'program', assignments: drawn, checks, losses: [] });
+  const observe = { ...draws, checks: draws.checks.map(whereInputsAreKnown) };
   const { observationChecks, ...scores } = scoring(observations, table);
   const { inputs } = table;
   return {

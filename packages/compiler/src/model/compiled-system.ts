@@ -47,7 +47,7 @@ export class CompiledSystem implements ParticleSystem {
     this.theta = new Float64Array(memory.buffer, kernels.parameters, blueprint.parameters);
     this.inputs = new Float64Array(memory.buffer, kernels.inputs, blueprint.inputs);
     const flow = blueprint.phases.find((phase) => phase.kind === 'flow');
-    const slopesAt = (time: number): number => this.run.slopes(16, Frame.living, time, 0, 1);
+    const slopesAt = (time: number, step: number): number => this.run.slopes(16, Frame.living, time, step, 1);
     this.flow = flow && new FlowSolver(flow, floats, blueprint.restarts.length, columnsWritten(blueprint), slopesAt);
     const host = {
       ...Object.fromEntries(Object.keys(HOST_FUNCTIONS).map((op) => [op, operationFunction(op as Operation)])),
@@ -123,7 +123,9 @@ export class CompiledSystem implements ParticleSystem {
     const { cloud, schedule } = this;
     const { blueprint, observations, reads } = this.compiled.plan;
     const states = blueprint.restarts.length;
-    for (const inputs of reads.observations) schedule.require(inputs, row);
+    // A collapsed cloud is asked only what it predicted for the cells that are present, which have their inputs.
+    if (cloud.logWeights.some((logWeight) => logWeight > -Infinity))
+      for (const inputs of reads.observations) schedule.require(inputs, row);
     schedule.writeInputs(row, this.inputs);
     this.drawn ??= observations.map(() => new Float64Array(cloud.size));
     const { drawn } = this;

@@ -17,6 +17,7 @@ export class FlowSolver {
   private readonly tile: Float64Array;
   /** The number of the evaluation at which a check last failed. */
   private lastFault = -Infinity;
+  private step = 0;
 
   /** @param slopesAt runs the kernel on the first pair of the tile, and returns whether a check failed */
   constructor(
@@ -24,7 +25,7 @@ export class FlowSolver {
     private readonly floats: Float64Array,
     private readonly stateCount: number,
     slopeColumn: number,
-    slopesAt: (time: number) => number,
+    slopesAt: (time: number, step: number) => number,
   ) {
     this.moving = slopes.map(({ state }) => state);
     this.y = new Float64Array(slopes.length);
@@ -34,7 +35,7 @@ export class FlowSolver {
       let sane = true;
       for (let k = 0; k < y.length; k++) sane &&= Math.abs(y[k]) < EXPLOSION;
       for (let k = 0; sane && k < y.length; k++) floats[places[k]] = floats[places[k] + 1] = y[k];
-      const faulted = sane && slopesAt(time) !== 0;
+      const faulted = sane && slopesAt(time, this.step) !== 0;
       if (faulted) this.lastFault = this.solver.evaluations;
       for (let k = 0; k < y.length; k++)
         slope[k] = sane && !faulted ? floats[STATES + (slopeColumn + k) * STRIDE] : Number.NaN;
@@ -45,6 +46,7 @@ export class FlowSolver {
   /** Returns 1 if a NaN, and not a blow-up, stopped the solver. The frame then describes it. */
   solve(lanes: number, logWeights: number, from: number, to: number): number {
     const { floats, tile, y, moving, stateCount } = this;
+    this.step = to - from;
     for (let state = 0; state < stateCount; state++) {
       for (let lane = 0; lane < lanes; lane++) tile[state * TILE + lane] = floats[STATES + state * STRIDE + lane];
     }

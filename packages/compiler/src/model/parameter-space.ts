@@ -37,14 +37,15 @@ const TRANSFORMS = {
 const MOST_PRIOR_TRIES = 100_000;
 
 /** The support of a prior decides its transform. Bounds may depend on other parameters. */
-function transformsOf({ parameters }: Prior): { value: Expr; logSlope: Expr; position: Expr; inside: Expr }[] {
+function transformsOf({ parameters }: Prior): Record<'value' | 'logSlope' | 'position' | 'inside' | 'onEdge', Expr>[] {
   return parameters.map(({ prior }, index) => {
     const [lower, upper] = supportOf(prior);
     const [hasLower, hasUpper] = [constantValue(lower) !== -Infinity, constantValue(upper) !== Infinity];
     const names = { lower, upper, z: input(index), x: parameter(index) };
     const texts = TRANSFORMS[hasLower ? (hasUpper ? 'between' : 'above') : hasUpper ? 'below' : 'none'];
     const [value, logSlope, position] = texts.map((text) => formula(text, names));
-    return { value, logSlope, position, inside: formula('x > lower and x < upper', names) };
+    const onEdge = formula('lower < upper and (x == lower or x == upper)', names);
+    return { value, logSlope, position, inside: formula('x > lower and x < upper', names), onEdge };
   });
 }
 
@@ -70,10 +71,10 @@ export function createParameterSpace(prior: Prior): ParameterSpace {
     .flatMap((index) => checksOf(parameters[index].prior, parameters[index].site))
     .filter(({ holds }) => !constantValue(holds));
   const checked = evaluator(checks.flatMap(({ holds, value }) => [holds, value]));
-  const verify = (theta: Float64Array): void => {
+  const faultAt = (theta: Float64Array): MotesError | undefined => {
     const results = checked({ parameters: theta });
     const failed = checks.findIndex((_, k) => results[2 * k] === 0);
-    if (failed >= 0) throw modelFault(checks[failed], results[2 * failed + 1], { parameters: [names, theta] });
+    return failed < 0 ? undefined : modelFault(checks[failed], results[2 * failed + 1], { parameters: [names, theta] });
   };
 
   const fromPosition = substituted(
@@ -94,6 +95,7 @@ export function createParameterSpace(prior: Prior): ParameterSpace {
   ]);
   const logDensity = evaluator([allowed, density]);
   const positions = evaluator(transforms.map(({ position }) => position));
+  const edges = evaluator(transforms.map(({ onEdge }) => onEdge));
   const derive = evaluator(derived.map(({ value }) => value));
 
   const fromDraws = substituted(
@@ -111,7 +113,8 @@ export function createParameterSpace(prior: Prior): ParameterSpace {
       values({ inputs: position }, theta);
       const results = logPosition({ parameters: theta, inputs: position });
       if (results[0] === 0 || !theta.every(Number.isFinite)) return -Infinity;
-      if (checks.length > 0 && results[1] !== 0) verify(theta);
+      const fault = checks.length > 0 && results[1] !== 0 && faultAt(theta);
+      if (fault) throw fault;
       return results[1] !== 0 && results[2] < Infinity ? results[2] : -Infinity;
     },
     unconstrain: (theta) => positions({ parameters: theta }).slice(),
@@ -123,8 +126,10 @@ export function createParameterSpace(prior: Prior): ParameterSpace {
       for (let tries = 0; tries < MOST_PRIOR_TRIES; tries++) {
         const theta = draws({ rng }).slice();
         if (logDensity({ parameters: theta })[0] === 0) continue;
-        verify(theta);
-        return theta;
+        const fault = faultAt(theta);
+        if (!fault) return theta;
+        // A diffuse draw can round to the edge of its support, where a prior that depends on it has no meaning.
+        if (!edges({ parameters: theta }).includes(1)) throw fault;
       }
       throw new MotesError(
         'impossible-constraint',

@@ -102,8 +102,9 @@ function drawCounts(
     const generator = new Generator(some);
     some.each(bytes, 16, (block, offset) => {
       const rate = block.let(load('f64x2', At.secondNoise, offset));
-      // A lane with no mass and nothing left stays at zero. So does a NaN, which would hold up its group.
-      const small = block.let(rate.le(LARGE_MEAN));
+      // A lane with no mass and nothing left stays at zero. So does one with the unchecked arguments of a
+      // lost particle, since a NaN would cut short the search of its whole group.
+      const small = block.let(rate.abs().le(LARGE_MEAN));
       const zeroMass = block.let(expBounded(block, rate.neg()).and(small));
       block.store(At.zeroMass, offset, zeroMass);
       block.store(At.firstNoise, offset, uniformOf(generator.next(block)).and(small).sub(zeroMass));
@@ -148,7 +149,8 @@ const binomial: Definition = {
         });
       });
       return {
-        rate: block.let(n.mul(rate)),
+        // A lost particle's negative n and p must not multiply into a mean that rejection can never draw.
+        rate: block.let(n.mul(pair(0).atLeast(rate))),
         scale: pair(0).atLeast(n.add(1).mul(odds)).atMost(1e3),
         shift: pair(0).atLeast(odds),
       };
