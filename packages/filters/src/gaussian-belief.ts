@@ -33,27 +33,56 @@ export class GaussianBelief {
 
   /** Conditions on one row of an observation map having the value y, and returns its log density. */
   observe({ matrix, offset, noise }: GaussianMap, row: number, y: number): number {
-    const { dimension, mean, covariance, vector: gain } = this;
+    const { dimension, mean, covariance, vector: cross } = this;
     const width = noise.length / offset.length;
     let residual = y - offset[row];
-    let variance = 0;
+    let magnitude = Math.abs(y) + Math.abs(offset[row]);
+    let noiseVariance = 0;
+    let stateVariance = 0;
     let scale = 0;
-    for (let k = 0; k < width; k++) variance += noise[row * width + k] ** 2;
+    for (let k = 0; k < width; k++) noiseVariance += noise[row * width + k] ** 2;
     for (let i = 0; i < dimension; i++) {
-      gain[i] = 0;
-      for (let j = 0; j < dimension; j++) gain[i] += covariance[i * dimension + j] * matrix[row * dimension + j];
-      residual -= matrix[row * dimension + i] * mean[i];
-      variance += matrix[row * dimension + i] * gain[i];
-      scale += matrix[row * dimension + i] ** 2 * covariance[i * (dimension + 1)];
+      const loading = matrix[row * dimension + i];
+      cross[i] = 0;
+      for (let j = 0; j < dimension; j++) cross[i] += covariance[i * dimension + j] * matrix[row * dimension + j];
+      residual -= loading * mean[i];
+      magnitude += Math.abs(loading * mean[i]);
+      stateVariance += loading * cross[i];
+      scale += loading ** 2 * covariance[i * (dimension + 1)];
     }
     // An exact observation of something already known carries no information, unless it disagrees.
-    if (variance <= 1e-15 * scale) return Math.abs(residual) <= 1e-9 * Math.abs(y) ? 0 : -Infinity;
+    if (noiseVariance === 0 && stateVariance <= 1e-15 * scale)
+      return Math.abs(residual) <= 1e-9 * magnitude ? 0 : -Infinity;
+    const variance = noiseVariance + Math.max(0, stateVariance);
+    for (let i = 0; i < dimension; i++) mean[i] += (cross[i] / variance) * residual;
+    this.shrink(matrix, row * dimension, variance, noiseVariance);
+    return -0.5 * ((residual * residual) / variance + Math.log(variance)) - LOG_ROOT_TWO_PI;
+  }
+
+  /**
+   * Joseph's form of the update, whose second pass cancels the rounding of its first. The short form
+   * loses every digit when the belief is far wider than the noise, as after a diffuse start.
+   */
+  private shrink(matrix: Float64Array, firstLoading: number, variance: number, noiseVariance: number): void {
+    const { dimension, covariance, vector: cross, square: gain } = this;
+    for (let i = 0; i < dimension; i++) gain[i] = cross[i] / variance;
     for (let i = 0; i < dimension; i++) {
       const before = covariance[i * (dimension + 1)];
-      mean[i] += (gain[i] * residual) / variance;
-      for (let j = 0; j < dimension; j++) covariance[i * dimension + j] -= (gain[i] * gain[j]) / variance;
-      if (covariance[i * (dimension + 1)] < 4e-16 * before) covariance[i * (dimension + 1)] = 0;
+      let remainder = gain[i] * noiseVariance;
+      for (let j = 0; j < dimension; j++) {
+        covariance[i * dimension + j] -= gain[i] * cross[j];
+        remainder -= covariance[i * dimension + j] * matrix[firstLoading + j];
+      }
+      for (let j = 0; j < dimension; j++) covariance[i * dimension + j] += remainder * gain[j];
+      const known = noiseVariance === 0 && covariance[i * (dimension + 1)] < 4e-16 * before;
+      if (known) covariance[i * (dimension + 1)] = 0;
     }
-    return -0.5 * ((residual * residual) / variance + Math.log(variance)) - LOG_ROOT_TWO_PI;
+    for (let i = 0; i < dimension; i++) {
+      for (let j = 0; j < i; j++) {
+        const known = covariance[i * (dimension + 1)] === 0 || covariance[j * (dimension + 1)] === 0;
+        const shared = known ? 0 : (covariance[i * dimension + j] + covariance[j * dimension + i]) / 2;
+        covariance[i * dimension + j] = covariance[j * dimension + i] = shared;
+      }
+    }
   }
 }

@@ -116,7 +116,7 @@ class KalmanFilter implements Estimator {
     const filtered: Moments[] = [];
     const ahead: { predicted: Moments; cross: Float64Array }[] = [];
     let cross: Float64Array = belief.covariance.slice();
-    this.run(theta, {
+    const { logLikelihood } = this.run(theta, {
       step({ matrix }) {
         cross = multiplyTransposed(cross, matrix, belief.dimension, cross.slice());
       },
@@ -126,6 +126,7 @@ class KalmanFilter implements Estimator {
         cross = belief.covariance.slice();
       },
     });
+    if (logLikelihood === -Infinity) throw new Error('A run whose estimate is zero has no path.');
     const rng = createRng(noise);
     const path = [drawGaussian(filtered[filtered.length - 1], rng)];
     for (let row = filtered.length - 1; row > 0; row--) {
