@@ -1,21 +1,75 @@
-import { type DataSchema, type Series, toSeries } from '@motes/core';
-import { parse } from 'csv-parse/sync';
+import { type Data, type DataSchema, isMotesError, type Series, toSeries } from '@motes/core';
+import { readDelimited } from './delimited.js';
+import { type DecodedText, decodeText, signature, unifyLineEnds } from './encoding.js';
+import { type Wanted, wantedColumns } from './headers.js';
+import { readJson } from './json.js';
+import { MAX_DATA_BYTES, megabytes, tooLarge } from './limits.js';
+import { numberReader } from './numbers.js';
 import type { TableOptions } from './options.js';
+import { type Note, refusal, type Table } from './table.js';
+import { readDateTimes, readNumberTimes } from './times.js';
 
-/** Reads clean, comma-separated UTF-8. */
+const JSON_START = /^\s*(?:```\w*\s+)?(?:\{\s*["'}]|\[\s*[[{\]])/;
+
+function checkChoice(flag: string, value: string | undefined, choices: readonly string[]): void {
+  if (value === undefined || choices.includes(value)) return;
+  throw refusal('bad-option', `${flag} cannot be "${value}".`, `Give "${choices.join('" or "')}".`);
+}
+
+/** The content decides the format: pipes have no extension, and exports often have the wrong one. */
+async function readTable(
+  content: Uint8Array | string,
+  file: string,
+  wanted: readonly Wanted[],
+  { encoding, delimiter, sheet }: TableOptions,
+  note: Note,
+): Promise<Table> {
+  if (typeof content !== 'string' && signature(content).startsWith('PK\x03\x04')) {
+    const { readWorkbook } = await import('./workbook.js');
+    return readWorkbook(content, file, wanted, sheet, note);
+  }
+  const expected = wanted.filter(({ required }) => required).map(({ header }) => header);
+  const { text, assumed }: DecodedText =
+    typeof content === 'string'
+      ? { text: unifyLineEnds(content) }
+      : decodeText(content, file, { encoding, expected, saveAs: 'CSV in UTF-8 or as .xlsx' });
+  if (sheet !== undefined) note(`${file} is not a workbook, so --sheet has no effect.`);
+  if (/^\s*<(?:!doctype|html|\?xml|table)/i.test(text)) {
+    throw refusal('not-a-table', `${file} is a web page or XML.`, 'Download the raw data, or save the table as CSV.');
+  }
+  try {
+    const isJson = JSON_START.test(text) || (/\.(?:jsonl?|ndjson)$/i.test(file) && /^\s*[[{/]/.test(text));
+    return isJson ? readJson(text, file, wanted) : await readDelimited(text, file, wanted, delimiter, note);
+  } catch (error) {
+    if (!assumed || !isMotesError(error) || error.code !== 'missing-column') throw error;
+    const doubt = `The file is not valid UTF-8 and was read as ${assumed}; if the names look wrong, pass --encoding.`;
+    throw refusal(error.code, error.message, `${error.hint} ${doubt}`);
+  }
+}
+
+/** Reads what a model needs from a text table, JSON or an .xlsx workbook. `name` is the file's name in messages. */
 export async function parseSeries(
   content: Uint8Array | string,
   name: string,
   schema: DataSchema,
   options: TableOptions = {},
 ): Promise<Series> {
-  const [header, ...rows] = parse(typeof content === 'string' ? content : new TextDecoder().decode(content), {
-    skip_empty_lines: true,
+  if (content.length > MAX_DATA_BYTES)
+    throw tooLarge(name, `the limit for a data file is ${megabytes(MAX_DATA_BYTES)}`);
+  checkChoice('--decimal', options.decimal, ['.', ',']);
+  checkChoice('--date-order', options.dateOrder, ['dmy', 'mdy', 'ymd']);
+  const note: Note = (message) => options.onNote?.(message.replace(/\p{Cc}/gu, '\uFFFD'));
+  const table = await readTable(content, name, wantedColumns(schema, options), options, note);
+
+  const readNumbers = numberReader(table, options.decimal, note);
+  const times = schema.time.calendar
+    ? readDateTimes(table, schema.time, options.dateOrder, note)
+    : readNumberTimes(table, schema.time, readNumbers, note);
+  const values = schema.columns.map(({ name, values }) => {
+    const column = table.columns.get(name);
+    return [name, column ? readNumbers(column, values === 'count') : table.rows.map(() => null)];
   });
-  const value = (cell: string): number | string | null =>
-    cell === '' || cell === 'NA' ? null : Number.isNaN(Number(cell)) ? cell : Number(cell);
-  const data = Object.fromEntries(header.map((title, k) => [title, rows.map((row) => value(row[k]))]));
-  for (const [column, title] of Object.entries(options.columns ?? {})) data[column] = data[title];
-  for (const column of options.optional ?? []) data[column] ??= rows.map(() => null);
-  return toSeries(schema, data, { file: name, rows: rows.map((_, row) => row + 2) });
+  const data: Data = Object.fromEntries([[schema.time.column, times], ...values]);
+  const headers = new Map(Array.from(table.columns, ([name, { header }]) => [name, header]));
+  return toSeries(schema, data, { file: table.file, rows: table.rows, headers });
 }

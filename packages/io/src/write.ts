@@ -23,18 +23,18 @@ export function csvLine(cells: readonly (string | number)[]): string {
   return `${line}\n`;
 }
 
-/** Dates where they give back every time exactly; otherwise model time, which a calendar axis also takes. */
-function timeCells(axis: TimeAxis, times: Float64Array): ArrayLike<string | number> {
-  if (!axis.calendar) return times;
-  const dates = Array.from(times, (time) => formatTime(axis, time));
-  return dates.every((date, row) => parseTime(axis, date) === times[row]) ? dates : times;
+/** On a calendar, a time that no date gives back exactly is written `ORIGIN + TIME`. */
+function timeCell(axis: TimeAxis, time: number): string | number {
+  if (!axis.calendar) return time;
+  const date = formatTime(axis, time);
+  return Object.is(parseTime(axis, date), time) ? date : `${axis.calendar.origin} + ${numberCell(time)}`;
 }
 
 /** A series as CSV that `parseSeries` reads back exactly. */
 export function seriesToCsv(schema: DataSchema, { times, columns }: Series): string {
   const header = csvLine([schema.time.column, ...schema.columns.map(({ name }) => name)]);
-  const lines = Array.from(timeCells(schema.time, times), (time, row) =>
-    csvLine([time, ...columns.map((column) => column[row])]),
+  const lines = Array.from(times, (time, row) =>
+    csvLine([timeCell(schema.time, time), ...columns.map((column) => column[row])]),
   );
   return header + lines.join('');
 }
