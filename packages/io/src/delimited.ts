@@ -9,7 +9,7 @@ import {
   type Row,
 } from './grid.js';
 import { locateColumns, type Wanted } from './headers.js';
-import { checkRowCount, HEADER_ROWS, MAX_ROWS } from './limits.js';
+import { checkRowCount, HEADER_ROWS, MAX_LINE_LENGTH, MAX_ROWS, tooLarge } from './limits.js';
 import { checkWidths, hasRowNames } from './ragged.js';
 import { splitAllRows, splitRows } from './records.js';
 import { type Note, refusal, type Table } from './table.js';
@@ -39,7 +39,7 @@ interface Reading {
 }
 
 function isBetter(a: HeaderMatch, b: HeaderMatch): boolean {
-  if (a.aboveData !== b.aboveData) return a.aboveData;
+  if (a.found > 0 && b.found > 0 && a.aboveData !== b.aboveData) return a.aboveData;
   return a.found === b.found ? a.found === 0 && b.headers.length === 1 && a.headers.length > 1 : a.found > b.found;
 }
 
@@ -79,6 +79,8 @@ export async function readDelimited(
   const lines = text.split('\n', MAX_ROWS + 2);
   if (lines.at(-1) === '' && lines.length < MAX_ROWS + 2) lines.pop();
   checkRowCount(file, lines.length);
+  const long = lines.findIndex(({ length }) => length > MAX_LINE_LENGTH);
+  if (long >= 0) throw tooLarge(file, `row ${long + 1} has more than ${MAX_LINE_LENGTH} characters`);
   const declared = SEPARATOR_LINE.exec(lines[0] ?? '')?.[1];
   if (declared) lines[0] = '';
   const stated = given ?? declared;
@@ -87,9 +89,9 @@ export async function readDelimited(
     stated === undefined ? DELIMITERS.values() : [namedDelimiter(stated)],
     wanted,
   );
-  if (!reading?.header.complete && !reading?.header.aboveData) {
+  if (!reading?.header.found) {
     // A stray quote above the header hides it, and is the better thing to report.
-    await splitAllRows(file, lines, 1, reading?.delimiter ?? ',');
+    await splitAllRows(file, lines.slice(0, HEADER_ROWS), 1, ',');
   }
   if (!reading) throw emptyFile(file);
 

@@ -68,6 +68,17 @@ export function noteSkipped(file: string, rows: readonly Row[], what: string, no
 }
 
 const SUMMARY = /^(?:(?:grand |sub)?totals?|sum|summe|gesamt|mean|average|median)\b/i;
+const SUMMARY_ALONE = new RegExp(`${SUMMARY.source}:?$`, 'i');
+
+/** A row of totals may have summed the times too, and would then pass for data. */
+function checkLastRow(file: string, rows: readonly Row[]): void {
+  const last = rows.at(-1);
+  const position = last?.cells.findIndex((cell) => SUMMARY_ALONE.test(String(cell))) ?? -1;
+  if (!last || position < 0 || rows.length < 3) return;
+  if (rows.some((row) => row !== last && row.cells[position] === last.cells[position])) return;
+  const message = `${file}, row ${last.number}: the last row has a time, but is labelled ${shown(last.cells[position])}.`;
+  throw refusal('summary-row', message, 'Remove the row if it sums up the others. If it is data, change the label.');
+}
 
 /** The rows under a header, less blank ones, a row of units and a footer. */
 export function dataRows(file: string, below: readonly Row[], positions: readonly number[], note: Note): Row[] {
@@ -82,6 +93,7 @@ export function dataRows(file: string, below: readonly Row[], positions: readonl
   const start = rows.findIndex((row) => !isText(row));
   const end = rows.findLastIndex((row) => !isText(row) && !isSummary(row)) + 1;
   const body = rows.slice(start, end);
+  checkLastRow(file, body);
   const isEmpty = (row: Row): boolean => timeless(row) && used(row).every(isMissing);
   noteSkipped(file, rows.slice(0, start), 'text under the header', note);
   noteSkipped(file, body.filter(isEmpty), 'a row with no time and no values', note);

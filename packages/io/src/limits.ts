@@ -6,6 +6,7 @@ export const MAX_DATA_BYTES = 64 * MEGABYTE;
 export const MAX_TEXT_BYTES = 4 * MEGABYTE;
 export const MAX_UNPACKED_BYTES = 128 * MEGABYTE;
 export const MAX_ROWS = 2_000_000;
+export const MAX_LINE_LENGTH = 1_000_000;
 export const MAX_SHEET_CELLS = 20_000_000;
 /** How far down a file the header may be. */
 export const HEADER_ROWS = 1000;

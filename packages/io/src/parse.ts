@@ -41,8 +41,8 @@ async function readTable(
     const isJson = JSON_START.test(text) || (/\.(?:jsonl?|ndjson)$/i.test(file) && /^\s*[[{/]/.test(text));
     return isJson ? readJson(text, file, wanted) : await readDelimited(text, file, wanted, delimiter, note);
   } catch (error) {
-    if (!assumed || !isMotesError(error) || error.code !== 'missing-column') throw error;
-    const doubt = `The file is not valid UTF-8 and was read as ${assumed}; if the names look wrong, pass --encoding.`;
+    if (!assumed || !isMotesError(error) || !['missing-column', 'bad-json'].includes(error.code)) throw error;
+    const doubt = `The file is not valid UTF-8 and was read as ${assumed}; if that is wrong, pass --encoding.`;
     throw refusal(error.code, error.message, `${error.hint} ${doubt}`);
   }
 }

@@ -3,7 +3,7 @@ import { refusal, tidy } from './table.js';
 import { looksLikeTime } from './times.js';
 
 /** A quoted field, a date with its clock time (which R leaves unquoted), or a run of other characters. */
-const SPACED_FIELD = /"(?:[^"]|"")*"|\d{4}-\d\d-\d\d \d\d:\d\d\S*|[^ \t]+/g;
+const SPACED_FIELD = /"[^"]*(?:""[^"]*)*"|\d{4}-\d\d-\d\d \d\d:\d\d\S*|[^ \t]+/g;
 /** A line that starts with a spreadsheet's error, such as #N/A, is not a comment. */
 const COMMENT = /^\s*#(?!N\/A|[A-Z/0]+[!?])/;
 
@@ -30,11 +30,9 @@ async function splitQuoted(lines: readonly string[], delimiter: string): Promise
   });
 }
 
-/** Whether a later line of a record could be a row by itself, as when two stray quotes enclose data. */
-function hidesRows(lines: readonly string[], delimiter: string, width: number): boolean {
-  const later = lines.slice(1).map((line) => line.split(delimiter).map(tidy));
-  const isRow = (cells: string[]): boolean => cells.length >= width && cells.some(looksLikeTime);
-  return COMMENT.test(lines[0]) || later.some(isRow);
+/** Whether a cell of several lines holds a row's worth of cells, as when two stray quotes enclose data. */
+function hidesRows(cell: string, delimiter: string, width: number): boolean {
+  return cell.split(delimiter).length >= width && cell.replaceAll('\n', delimiter).split(delimiter).some(looksLikeTime);
 }
 
 /**
@@ -51,15 +49,17 @@ export async function splitRows(
   let line = 0;
   let swallowing: number | undefined;
   const rows = records.map((cells) => {
-    const start = line++;
-    for (let k = 0; k < cells.length; k++) {
-      if (quoted && cells[k].includes('\n')) line += cells[k].split('\n').length - 1;
+    const [number, comment] = [firstNumber + line, COMMENT.test(lines[line])];
+    line++;
+    cells.forEach((cell, k) => {
+      if (quoted && cell.includes('\n')) {
+        line += cell.split('\n').length - 1;
+        if (comment || hidesRows(cell, delimiter, cells.length)) swallowing ??= number;
+      }
       // csv-parse leaves the quotes on a cell that has a space after them.
-      cells[k] = quoted && cells[k].endsWith(' ') ? tidy(unquote(cells[k].trim())) : tidy(cells[k]);
-    }
-    if (line > start + 1 && hidesRows(lines.slice(start, line), delimiter, cells.length))
-      swallowing ??= firstNumber + start;
-    return { number: firstNumber + start, cells, comment: COMMENT.test(lines[start]) };
+      cells[k] = tidy(quoted && cell.endsWith(' ') ? unquote(cell.trim()) : cell);
+    });
+    return { number, cells, comment };
   });
   return { rows, next: firstNumber + line, swallowing };
 }

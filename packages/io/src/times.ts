@@ -88,6 +88,19 @@ function settleOrder(
   return orders[0];
 }
 
+/** A spreadsheet set to another country makes 03/04 into the wrong date, and leaves 13/04 as text. */
+function checkHalfConverted(table: Table, column: Column, dates: readonly (WrittenDate | undefined)[]): void {
+  const converted = column.cells.filter((cell) => cell instanceof Date);
+  const index = dates.findIndex((date) => date && !date.order);
+  if (index < 0 || converted.length === 0 || converted.some((date) => date.getUTCDate() > 12)) return;
+  const message = `${describeCell(table, column, index)} is text among date cells, whose day and month may be swapped.`;
+  throw refusal(
+    'mixed-dates',
+    message,
+    'Check the dates in the spreadsheet, and make them all date cells or all text.',
+  );
+}
+
 /** The time column of a model with a calendar: ISO dates, or model time for a cell written `ORIGIN + TIME`. */
 export function readDateTimes(
   table: Table,
@@ -100,6 +113,7 @@ export function readDateTimes(
   const firstYear = Number.parseInt(origin, 10) - YEARS_BEFORE_ORIGIN;
   const epoch = holdsEpochDays(table, column) || holdsEpochTimes(table, column);
   const dates = column.cells.map((cell) => (epoch || cell instanceof Date ? undefined : splitDate(String(cell))));
+  checkHalfConverted(table, column, dates);
   const order = dateOrder ?? settleOrder(table, column, dates, firstYear);
   const zoned = dates.findIndex((date) => date?.offset);
   if (zoned >= 0) note(`${describeCell(table, column, zoned)} has a time zone. Such times were converted to UTC.`);
