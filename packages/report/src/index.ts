@@ -1,1 +1,10 @@
-export {};
+import type { ReportData } from './report-data.js';
+
+export type * from './report-data.js';
+
+/** The report of a fit, as one HTML page that needs neither scripts nor a network. */
+export async function renderReport(data: ReportData): Promise<string> {
+  // The plotting libraries load only when a report is written.
+  const { page } = await import('./page.js');
+  return page(data).markup;
+}

@@ -44,6 +44,8 @@ export interface ReportData {
   readonly warnings: readonly string[];
   /** Why the method is approximate; absent if it is exact. */
   readonly approximation?: string;
+  /** The table flags a bulk or tail ESS below this. Default 400. */
+  readonly essTarget?: number;
   readonly axis: TimeAxis;
   readonly times: Float64Array;
   readonly quantities: readonly ReportedQuantity[];

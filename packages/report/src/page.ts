@@ -1,0 +1,77 @@
+import { filterHealthFigure } from './figures/filter-health.js';
+import { marginalsFigure } from './figures/marginals.js';
+import { pairsFigure } from './figures/pairs.js';
+import { predictiveFigure } from './figures/predictive.js';
+import { statesFigure } from './figures/states.js';
+import { tracesFigure } from './figures/traces.js';
+import { type Html, html } from './html.js';
+import type { ReportData } from './report-data.js';
+import { STYLE } from './style.js';
+import { summaryTable } from './summary-table.js';
+
+const POLICY = "default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'";
+
+const items = (texts: readonly string[]): Html[] => texts.map((text) => html`<li>${text}</li>`);
+
+function verdict({ converged, verdict: words, approximation, warnings }: ReportData): Html {
+  const exact = approximation === undefined;
+  const tone = converged ? (exact && warnings.length === 0 ? 'passed' : 'warned') : 'failed';
+  return html`<section id="verdict" class="verdict ${tone}">
+<h2>${converged ? 'Converged' : 'Not converged'} · ${exact ? 'exact' : 'approximate'} method</h2>
+<p>${words}</p>
+${!exact && html`<p><strong>Why it is approximate:</strong> ${approximation}</p>`}
+${warnings.length > 0 && html`<h3>Warnings</h3><ul>${items(warnings)}</ul>`}
+</section>`;
+}
+
+function methods({ methods: paragraph, citations }: ReportData): Html {
+  return html`<p class="methods">${paragraph}</p>${citations.length > 0 && html`<ul class="citations">${items(citations)}</ul>`}`;
+}
+
+function facts(data: ReportData): Html | false {
+  return (
+    data.facts.length > 0 &&
+    html`<dl>${data.facts.map(([label, value]) => html`<dt>${label}</dt><dd>${value}</dd>`)}</dl>`
+  );
+}
+
+function modelText({ modelText: text }: ReportData): Html | false {
+  return !!text && html`<pre><code>${text}</code></pre>`;
+}
+
+/** A section with nothing to show returns false, and is left out. */
+const SECTIONS: readonly (readonly [id: string, title: string, body: (data: ReportData) => Html | false])[] = [
+  ['summary', 'Summary', summaryTable],
+  ['predictive', 'Data and predictions', predictiveFigure],
+  ['states', 'Latent states', statesFigure],
+  ['marginals', 'Prior and posterior', marginalsFigure],
+  ['traces', 'Traces', tracesFigure],
+  ['pairs', 'Pairs', pairsFigure],
+  ['filter', 'Filter health', filterHealthFigure],
+  ['methods', 'Methods', methods],
+  ['facts', 'About this run', facts],
+  ['model', 'Model', modelText],
+];
+
+export function page(data: ReportData): Html {
+  const sections = SECTIONS.map(([id, title, body]) => ({ id, title, body: body(data) })).filter(({ body }) => body);
+  return html`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${{ markup: POLICY }}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${data.title}</title>
+<style>${STYLE}</style>
+</head>
+<body>
+<main>
+<h1>${data.title}</h1>
+${verdict(data)}
+<nav>${sections.map(({ id, title }) => html`<a href="#${id}">${title}</a>`)}</nav>
+${sections.map(({ id, title, body }) => html`<section id="${id}"><h2>${title}</h2>\n${body}</section>\n`)}
+</main>
+</body>
+</html>
+`;
+}
