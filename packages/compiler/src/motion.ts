@@ -50,6 +50,8 @@ export interface Flow {
   readonly slopes: readonly Assignment[];
   readonly checks: readonly Check[];
   readonly maxStep: number;
+  /** The times at which a slope may jump. They are the same for every particle, and the solver stops at each. */
+  readonly switches: readonly Expr[];
 }
 
 export type Phase = Program | Jumps | Flow;

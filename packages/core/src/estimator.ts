@@ -14,8 +14,10 @@ export interface Estimate extends Readonly<Tally> {
 export interface EstimateLimits {
   /** The run may be abandoned once its log-likelihood is certain to end below this. */
   readonly floor?: number;
-  /** Lowers the model's event limit. That changes the likelihood, so it serves only to search for a start. */
+  /** Lowers the model's event limit. Like `rows` it changes the likelihood, so it serves only to search for a start. */
   readonly eventLimit?: number;
+  /** Asks for the likelihood of the first rows alone. An estimator may ignore it. */
+  readonly rows?: number;
 }
 
 /** What the particles predicted for a column at the row where a filter collapsed. */

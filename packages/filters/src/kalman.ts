@@ -1,6 +1,7 @@
 import {
   API_VERSION,
   type Estimate,
+  type EstimateLimits,
   type Estimator,
   type FilterPlugin,
   type FilterTrace,
@@ -68,7 +69,7 @@ class KalmanFilter implements Estimator {
     this.belief = new GaussianBelief(system.dimension);
   }
 
-  private run(theta: Float64Array, watcher?: Watcher): Estimate {
+  private run(theta: Float64Array, watcher?: Watcher, rows = Infinity): Estimate {
     const { system, belief, series } = this;
     const tally = { work: 0, exploded: 0, outside: 0 };
     const step = (map: GaussianMap): void => {
@@ -78,7 +79,7 @@ class KalmanFilter implements Estimator {
     };
     belief.restart(system.start(theta));
     let logLikelihood = 0;
-    for (let row = 0; row < series.times.length; row++) {
+    for (let row = 0; row < Math.min(rows, series.times.length); row++) {
       system.steps(row, step);
       watcher?.predicted?.();
       const map = system.observation(row);
@@ -97,8 +98,8 @@ class KalmanFilter implements Estimator {
     return { logLikelihood, ...tally };
   }
 
-  estimate(theta: Float64Array): Estimate {
-    return this.run(theta);
+  estimate(theta: Float64Array, _noise: StreamKey, limits?: EstimateLimits): Estimate {
+    return this.run(theta, undefined, limits?.rows);
   }
 
   trace(theta: Float64Array): FilterTrace {
@@ -112,10 +113,10 @@ class KalmanFilter implements Estimator {
   /** Forward filtering, backward sampling. */
   path(theta: Float64Array, noise: StreamKey): Path {
     const { belief } = this;
-    const snapshot = (): Moments => ({ mean: belief.mean.slice(), covariance: belief.covariance.slice() });
+    const snapshot = (): Moments => ({ mean: belief.mean.slice(), covariance: belief.covariance() });
     const filtered: Moments[] = [];
     const ahead: { predicted: Moments; cross: Float64Array }[] = [];
-    let cross: Float64Array = belief.covariance.slice();
+    let cross: Float64Array = belief.covariance();
     const { logLikelihood } = this.run(theta, {
       step({ matrix }) {
         cross = multiplyTransposed(cross, matrix, belief.dimension, cross.slice());
@@ -123,7 +124,7 @@ class KalmanFilter implements Estimator {
       predicted: () => ahead.push({ predicted: snapshot(), cross }),
       updated() {
         filtered.push(snapshot());
-        cross = belief.covariance.slice();
+        cross = belief.covariance();
       },
     });
     if (logLikelihood === -Infinity) throw new Error('A run whose estimate is zero has no path.');

@@ -55,10 +55,12 @@ export class ParticleFilter implements Estimator {
     watch?: (result: RowResult) => void,
   ): Estimate {
     const { system, headroom } = this;
-    const { cloud, rows } = system;
+    const { cloud } = system;
+    const rows = Math.min(system.rows, limits.rows ?? Infinity);
     const { resampler, threshold } = this.settings;
     const { floor = -Infinity } = limits;
     system.start(theta, noise, limits.eventLimit);
+    headroom[rows - 1] = 0;
     if (floor > -Infinity)
       for (let row = rows - 1; row > 0; row--) headroom[row - 1] = headroom[row] + system.ceiling(row);
     const logSize = Math.log(cloud.size);

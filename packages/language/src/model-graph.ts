@@ -13,7 +13,7 @@ export type Interpolation = (typeof INTERPOLATIONS)[number];
 export interface DynamicsSettings {
   readonly id: string;
   readonly step?: number;
-  /** The most events of one particle between two rows. */
+  /** The most events of one particle between two rows, or in one step if there are steps. */
   readonly eventLimit: number;
   readonly boundary: BoundaryRule;
   readonly at?: Location;

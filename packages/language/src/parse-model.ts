@@ -1,4 +1,4 @@
-import { MotesError } from '@motes/core';
+import { MotesError, suggest } from '@motes/core';
 import { lowerData } from './elaborate/data.js';
 import { Lowering } from './elaborate/lowering.js';
 import { lowerParameters } from './elaborate/parameters.js';
@@ -8,6 +8,7 @@ import { constantValue } from './graph/expr.js';
 import { LIMITS } from './limits.js';
 import type { ModelGraph } from './model-graph.js';
 import { parseStatements } from './syntax/statement.js';
+import type { Statement } from './syntax/tree.js';
 
 function checkSize({ symbols }: Lowering, kind: 'state' | 'param', limit: number): void {
   const elements = symbols.elements(kind);
@@ -49,9 +50,27 @@ function defaultDynamics({
   return equations.some(({ noise }) => noise.size > 0) ? 'euler' : 'ode';
 }
 
+function withPriors(statements: Statement[], priors: readonly string[]): Statement[] {
+  const nameOf = (statement: Statement): string => (statement.kind === 'param' ? statement.head.name : '');
+  const names = statements.map(nameOf);
+  const given = priors.flatMap((prior) => parseStatements(prior.replace(/^\s*(param\s+)?/, 'param '), 'the new prior'));
+  const stray = given.find((statement) => !nameOf(statement) || !names.includes(nameOf(statement)));
+  if (stray) {
+    throw new MotesError('unknown-name', 'This is not the prior of a parameter of the model.', {
+      at: stray.kind === 'param' ? stray.head.at : stray.at,
+      hint: suggest(nameOf(stray), names.filter(Boolean), 'parameters'),
+    });
+  }
+  return statements.flatMap((statement, k) => {
+    const replacements = given.filter((each) => nameOf(each) === names[k]);
+    if (replacements.length === 0) return [statement];
+    return names.indexOf(names[k]) === k ? replacements : [];
+  });
+}
+
 /** Reads model text into a graph, or throws a `MotesError` that shows the line and column at fault. */
 export function parseModel(text: string, settings: ModelSettings = {}): ModelGraph {
-  const statements = parseStatements(text, settings.file);
+  const statements = withPriors(parseStatements(text, settings.file), settings.priors ?? []);
   if (statements.length === 0) {
     throw new MotesError('empty-model', 'The model has no statements.', {
       at: settings.file ? { file: settings.file } : undefined,

@@ -1,4 +1,16 @@
-import { formula, type ModelGraph, requirement, STEP, state } from '@motes/language';
+import {
+  affineIn,
+  apply,
+  type Expr,
+  formula,
+  type ModelGraph,
+  nodesOf,
+  requirement,
+  STEP,
+  state,
+  Uses,
+  variesByParticle,
+} from '@motes/language';
 import type { Assignment, DynamicsPlugin, Flow, Motion, Program } from '../motion.js';
 import {
   besideEuler,
@@ -11,10 +23,14 @@ import {
   lossesOf,
   netChanges,
   refuseDiscreteTime,
+  unsuitable,
 } from './shared.js';
 
 /** A solution that decays to a bound may pass it by the solver's error, and has not left the domain. */
 const SOLVER_SLACK = 1e-6;
+
+/** Where the rates depend on time, the solver starts afresh this often, so that it sees a smooth but brief pulse. */
+const LOOKS_PER_GAP = 4;
 
 /** The share of a step over which a clamped state comes to rest. A sudden stop would defeat the solver. */
 const BRAKING_TIME = 1e-8;
@@ -57,6 +73,22 @@ function backInside(graph: ModelGraph, { slopes }: Flow): Program[] {
   return [{ kind: 'program', assignments, checks: [], losses: lossesOf('outside', strays) }];
 }
 
+const SWITCHING = ['less', 'lessOrEqual', 'floor', 'ceil', 'round'];
+
+/** An adaptive solver can step over a pulse unseen, so it is told where the slopes switch, or must be given a step. */
+function switchTimes(graph: ModelGraph, slopes: readonly Expr[]): Expr[] {
+  const inTime = affineIn(Uses.time, (node) => (node.op === 'time' ? 0 : undefined));
+  return nodesOf(slopes)
+    .filter((node) => SWITCHING.includes(node.op) && node.uses & Uses.time && !variesByParticle(node))
+    .flatMap(({ args }) => {
+      const gap = args.length === 2 ? inTime(apply('subtract', args[0], args[1])) : undefined;
+      if (gap) return [formula('-offset / slope', { offset: gap.offset, slope: gap.terms.get(0) })];
+      if (graph.dynamics.step !== undefined) return [];
+      const hint = 'Give a step shorter than the briefest phase, as in "dynamics ode step 0.1".';
+      throw unsuitable(graph, 'needs a step for this model, whose rates switch at times that it cannot work out', hint);
+    });
+}
+
 function create(graph: ModelGraph): Motion {
   refuseDiscreteTime(graph);
   const read = clampedReader(graph);
@@ -74,11 +106,13 @@ function create(graph: ModelGraph): Motion {
       ...smooth.flatMap((equation) => equationChecks(equation, read)),
     ],
     maxStep: graph.dynamics.step ?? Infinity,
+    switches: switchTimes(graph, [...hazards, ...smooth.map(({ drift }) => drift)]),
   };
   const phases = besideEuler(graph, noisy, flow.slopes.length > 0 ? [flow, ...backInside(graph, flow)] : []);
   if (noisy.length === 0) {
     const description = phases.length > 0 ? 'the ordinary differential equations' : 'states that do not change';
-    return { phases, steps: () => 1, wholeCounts: false, description };
+    const timed = flow.slopes.some(({ value }) => value.uses & Uses.time);
+    return { phases, steps: () => (timed ? LOOKS_PER_GAP : 1), wholeCounts: false, description };
   }
   const steps = equalSteps(graph);
   const description = `the differential equations, with Euler-Maruyama steps of at most ${steps.step} for those with noise`;

@@ -48,7 +48,9 @@ export class CompiledSystem implements ParticleSystem {
     this.inputs = new Float64Array(memory.buffer, kernels.inputs, blueprint.inputs);
     const flow = blueprint.phases.find((phase) => phase.kind === 'flow');
     const slopesAt = (time: number, step: number): number => this.run.slopes(16, Frame.living, time, step, 1);
-    this.flow = flow && new FlowSolver(flow, floats, blueprint.restarts.length, columnsWritten(blueprint), slopesAt);
+    const bindings = { parameters: this.theta, inputs: this.inputs };
+    this.flow =
+      flow && new FlowSolver(flow, bindings, floats, blueprint.restarts.length, columnsWritten(blueprint), slopesAt);
     const host = {
       ...Object.fromEntries(Object.keys(HOST_FUNCTIONS).map((op) => [op, operationFunction(op as Operation)])),
       memory,

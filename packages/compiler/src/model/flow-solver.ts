@@ -1,3 +1,4 @@
+import { type Bindings, evaluator } from '@motes/language';
 import { OdeSolver } from '@motes/math';
 import { Frame, stateColumn } from '../emit/frame.js';
 import { EXPLOSION, type Flow } from '../motion.js';
@@ -18,15 +19,19 @@ export class FlowSolver {
   /** The number of the evaluation at which a check last failed. */
   private lastFault = -Infinity;
   private step = 0;
+  private readonly switchTimes: () => Float64Array;
 
   /** @param slopesAt runs the kernel on the first pair of the tile, and returns whether a check failed */
   constructor(
-    { slopes, maxStep }: Flow,
+    { slopes, maxStep, switches }: Flow,
+    bindings: Bindings,
     private readonly floats: Float64Array,
     private readonly stateCount: number,
     slopeColumn: number,
     slopesAt: (time: number, step: number) => number,
   ) {
+    const switchTimes = evaluator(switches);
+    this.switchTimes = () => switchTimes(bindings).sort();
     this.moving = slopes.map(({ state }) => state);
     this.y = new Float64Array(slopes.length);
     this.tile = new Float64Array(stateCount * TILE);
@@ -43,10 +48,23 @@ export class FlowSolver {
     this.solver = new OdeSolver(slopes.length, derivative, { ...SETTINGS, maxStep });
   }
 
+  /** Keeps a hair's breadth from each switch, so that every slope is taken on the right side of it. */
+  private solveAcross(switches: Float64Array, from: number, to: number): boolean {
+    const margin = 1e-13 * Math.max(Math.abs(from), Math.abs(to));
+    let reached = from;
+    for (const time of switches) {
+      if (!(time >= from && time <= to)) continue;
+      if (time - margin > reached && !this.solver.solve(this.y, reached, time - margin)) return false;
+      reached = time + margin;
+    }
+    return reached >= to || this.solver.solve(this.y, reached, to);
+  }
+
   /** Returns 1 if a NaN, and not a blow-up, stopped the solver. The frame then describes it. */
   solve(lanes: number, logWeights: number, from: number, to: number): number {
     const { floats, tile, y, moving, stateCount } = this;
     this.step = to - from;
+    const switches = this.switchTimes();
     for (let state = 0; state < stateCount; state++) {
       for (let lane = 0; lane < lanes; lane++) tile[state * TILE + lane] = floats[STATES + state * STRIDE + lane];
     }
@@ -57,7 +75,7 @@ export class FlowSolver {
       }
       for (let k = 0; k < y.length; k++) y[k] = tile[moving[k] * TILE + lane];
       this.lastFault = -Infinity;
-      if (this.solver.solve(y, from, to)) {
+      if (this.solveAcross(switches, from, to)) {
         for (let k = 0; k < y.length; k++) tile[moving[k] * TILE + lane] = y[k];
       } else if (this.solver.evaluations - this.lastFault <= LAST_EVALUATIONS) {
         return 1;

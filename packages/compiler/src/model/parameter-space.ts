@@ -45,7 +45,7 @@ function transformsOf({ parameters }: Prior): Record<'value' | 'logSlope' | 'pos
     const texts = TRANSFORMS[hasLower ? (hasUpper ? 'between' : 'above') : hasUpper ? 'below' : 'none'];
     const [value, logSlope, position] = texts.map((text) => formula(text, names));
     const onEdge = formula('lower < upper and (x == lower or x == upper)', names);
-    return { value, logSlope, position, inside: formula('x > lower and x < upper', names), onEdge };
+    return { value, logSlope, position, inside: formula('x - lower > 1e-280 and upper - x > 1e-280', names), onEdge };
   });
 }
 
@@ -82,7 +82,7 @@ export function createParameterSpace(prior: Prior): ParameterSpace {
     transforms.map(({ value }) => value),
   );
   const values = evaluator(names.map((_, index) => fromPosition(parameter(index))));
-  // Rounding can put a far position on the edge of its support, or past the largest number.
+  // A far position can round to the edge of its support, or so near it that densities underflow.
   const inside = combine(
     'and',
     transforms.map((each) => each.inside),

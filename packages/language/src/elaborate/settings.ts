@@ -13,6 +13,8 @@ export interface ModelSettings {
   readonly boundary?: string;
   /** New values for `const` statements. Names that the model lacks are passed over. */
   readonly constants?: Readonly<Record<string, number>>;
+  /** Statements such as `beta ~ HalfNormal(sd = 1)`, which replace the priors of those names. */
+  readonly priors?: readonly string[];
 }
 
 const DEFAULT_EVENT_LIMIT = 1_000_000;

@@ -1,0 +1,46 @@
+import { MotesError, type Rng, suggest } from '@motes/core';
+import { checksOf, drawExpander, drawFrom, evaluator, FAMILIES, input, logDensityOf } from '@motes/language';
+
+type Arguments = Readonly<Record<string, number>>;
+
+/** A distribution of the model language, for use in TypeScript. Impossible arguments give NaN. */
+export interface Distribution {
+  draw(args: Arguments, rng: Rng): number;
+  logDensity(args: Arguments, x: number): number;
+}
+
+/** Looks up a distribution by its name in the language, such as `Poisson`. Keep the result, since making it is slow. */
+export function distribution(name: string): Distribution {
+  const family = FAMILIES.get(name);
+  if (!family) {
+    throw new MotesError('unknown-distribution', `There is no distribution "${name}".`, {
+      hint: suggest(name, FAMILIES.keys(), 'distributions'),
+    });
+  }
+  const names = Object.keys(family.parameters);
+  const law = { family, args: names.map((_, index) => input(index)) };
+  const site = { label: name };
+  const valid = evaluator(checksOf(law, site).map(({ holds }) => holds));
+  const draw = evaluator([drawExpander([])(drawFrom(law, site))]);
+  const density = evaluator([logDensityOf(law, input(names.length))]);
+  const inputs = new Float64Array(names.length + 1);
+  const bind = (args: Arguments): boolean => {
+    for (const [k, key] of names.entries()) {
+      const value = args[key] ?? family.defaults?.[key];
+      if (value === undefined) {
+        throw new MotesError('missing-argument', `${name} needs its ${key}.`, {
+          hint: `Pass { ${names.join(', ')} }.`,
+        });
+      }
+      inputs[k] = value;
+    }
+    return !valid({ inputs }).includes(0);
+  };
+  return {
+    draw: (args, rng) => (bind(args) ? draw({ inputs, rng })[0] : Number.NaN),
+    logDensity(args, x) {
+      inputs[names.length] = x;
+      return bind(args) ? density({ inputs })[0] : Number.NaN;
+    },
+  };
+}
