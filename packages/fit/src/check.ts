@@ -1,0 +1,113 @@
+import type { Model } from '@motes/core';
+import { FitContext } from './context.js';
+import { dataWarnings } from './data-warnings.js';
+import { fitGoal, type GoalOptions, type PlanOptions, planFit } from './plan.js';
+import type { Problem } from './problem.js';
+import { methodObstacle, obstacle } from './recipe.js';
+import { hopelessVerdict } from './sampling/verdict.js';
+import type { FitState } from './state.js';
+import { checkStep, type StepCheck } from './step-check.js';
+import { Dispatcher, type Execution } from './tasks/tasks.js';
+import { findStart } from './tuning/start.js';
+import { warmUp } from './tuning/warmup.js';
+import { rounded } from './values.js';
+
+export interface CheckOptions extends PlanOptions, Pick<GoalOptions, 'ess'>, Execution {
+  /** The same model with half the step, if it has one. */
+  readonly halved?: Model;
+}
+
+export interface Applicability {
+  readonly kind: 'method' | 'filter';
+  readonly id: string;
+  readonly exactness: 'exact' | 'approximate';
+  readonly applies: boolean;
+  /** Why not. */
+  readonly reason?: string;
+}
+
+export interface CheckResult {
+  readonly process: string;
+  readonly rows: number;
+  readonly methods: readonly Applicability[];
+  /** What a fit would use. */
+  readonly method: string;
+  readonly filter: string;
+  /** Both absent when the likelihood is known. `variance` is that of the log-likelihood estimate. */
+  readonly particles?: number;
+  readonly variance?: number;
+  /** Roughly the centre of the posterior. */
+  readonly centre: Readonly<Record<string, number>>;
+  readonly ess: number;
+  /** A rough forecast of the whole fit, on the workers of this check. Absent if a fit would not start. */
+  readonly seconds?: number;
+  readonly stepCheck?: StepCheck;
+  readonly seed: string;
+  readonly warnings: readonly string[];
+}
+
+/** Counted work that the pilot may take after the search: some seconds. */
+const PILOT_WORK = 8e9;
+
+/** A short pilot that says what a fit would use and need, and whether the step is small enough. */
+export async function check(problem: Problem, options: CheckOptions = {}): Promise<CheckResult> {
+  const { model, registry } = problem;
+  const plan = planFit(problem, options);
+  const goal = fitGoal(problem, plan, options);
+  const context = new FitContext(problem, plan, new Dispatcher(problem, options));
+  const began = performance.now();
+  let state: Exclude<FitState, { stage: 'search' }> = await findStart(context);
+  const budget = state.tuningTally.work + PILOT_WORK;
+  const pace = { seconds: 0, iterations: 0 };
+  while (state.stage === 'warmup' && (state.tuningTally.work < budget || pace.iterations === 0)) {
+    const [roundBegan, { particles, chains }] = [performance.now(), state];
+    state = await warmUp(context, state, goal);
+    const iterations = state.chains[0].counts.iterations - chains[0].counts.iterations;
+    if (iterations <= 0) continue;
+    // Later rounds count for more, since the first ones run before the code is optimised.
+    pace.seconds = pace.seconds / 4 + (performance.now() - roundBegan) / 1000;
+    pace.iterations = pace.iterations / 4 + iterations * particles;
+  }
+  const tuningSeconds = (performance.now() - began) / 1000;
+  const iterations = ((state.stage === 'warmup' ? 1.5 : 1.2) * goal.ess * state.iterationsPerDraw) / plan.chains;
+  const hopeless = state.stage === 'hopeless' ? hopelessVerdict(state) : undefined;
+  const stepCheck =
+    options.halved && !hopeless ? await checkStep(context, state, options.halved, options.signal) : undefined;
+  const theta = new Float64Array(context.dimension);
+  model.parameters.constrain(state.geometry.mean, theta);
+  return {
+    process: model.process,
+    rows: problem.series.times.length,
+    methods: [...registry.list('method'), ...registry.list('filter')].map((plugin) => {
+      const reason = plugin.kind === 'method' ? methodObstacle(model, plugin, plan.noisy) : obstacle(model, plugin);
+      return {
+        kind: plugin.kind,
+        id: plugin.id,
+        exactness: plugin.exactness === 'exact' ? 'exact' : 'approximate',
+        applies: !reason,
+        reason,
+      };
+    }),
+    method: plan.recipe.method,
+    filter: plan.recipe.filter,
+    particles: plan.noisy ? state.particles : undefined,
+    variance: plan.noisy ? state.noise : undefined,
+    centre: Object.fromEntries(model.parameters.names.map((name, k) => [name, theta[k]])),
+    ess: goal.ess,
+    seconds: hopeless ? undefined : tuningSeconds + (iterations * state.particles * pace.seconds) / pace.iterations,
+    stepCheck,
+    seed: plan.seed,
+    warnings: [
+      ...(hopeless
+        ? [`The likelihood estimate is far too noisy even with ${state.particles} particles.`, ...hopeless.warnings]
+        : state.warnings),
+      ...(plan.fixedParticles && state.noise > 3
+        ? [`With ${state.particles} particles the chains will stick. Leave --particles out.`]
+        : []),
+      ...(stepCheck?.matters
+        ? [`Halving the step changes the answer. Use --step ${rounded(stepCheck.step / 2)}, and check again.`]
+        : []),
+      ...dataWarnings(problem),
+    ],
+  };
+}

@@ -1,0 +1,41 @@
+import type { Chains, QuantitySummary } from '@motes/core';
+import { summarise } from '@motes/diagnostics';
+import type { Problem } from '../problem.js';
+import type { Draws } from './draws.js';
+
+export const RHAT_LIMIT = 1.01;
+
+export interface Convergence {
+  readonly summaries: ReadonlyMap<string, QuantitySummary>;
+  /** The least bulk or tail ESS, and whose it is. */
+  readonly ess: { readonly name: string; readonly value: number };
+  readonly rhat: { readonly name: string; readonly value: number };
+}
+
+const varies = (chains: Chains): boolean => chains.some((chain) => chain.some((value) => value !== chains[0][0]));
+
+/**
+ * A derived quantity may be constant, undefined in places, or have too few values for a tail ESS.
+ * Those say nothing of the chains. For a parameter, a diagnostic that cannot be computed is a failure.
+ */
+export function assess({ model, registry }: Problem, draws: Draws): Convergence {
+  const summaries = new Map<string, QuantitySummary>();
+  let ess = { name: '', value: Infinity };
+  let rhat = { name: '', value: -Infinity };
+  for (const name of draws.quantities) {
+    const chains = draws.of(name);
+    const summary = summarise(chains, registry.list('diagnostic'));
+    summaries.set(name, summary);
+    const isParameter = model.parameters.names.includes(name);
+    if (!isParameter && !varies(chains)) continue;
+    const least = Math.min(...[summary.essBulk, summary.essTail].map((value) => value || (isParameter ? 0 : Infinity)));
+    const greatest = summary.rhat || (isParameter ? Infinity : 0);
+    if (least < ess.value) ess = { name, value: least };
+    if (greatest > rhat.value) rhat = { name, value: greatest };
+  }
+  return { summaries, ess, rhat };
+}
+
+export function isConverged({ ess, rhat }: Convergence, target: number): boolean {
+  return ess.value >= target && rhat.value <= RHAT_LIMIT;
+}

@@ -1,0 +1,74 @@
+import type { FitContext } from '../context.js';
+import { explosionWarning } from '../loglik.js';
+import type { FitGoal, HopelessState, SamplingState } from '../state.js';
+import { rounded } from '../values.js';
+import { type Convergence, RHAT_LIMIT } from './convergence.js';
+import type { Draws } from './draws.js';
+import { iterationsDone } from './sampling.js';
+
+export type StopReason = 'converged' | 'iterations' | 'time' | 'noise';
+
+export interface Verdict {
+  /** Whether the draws can be trusted, in a sentence or two. */
+  readonly verdict: string;
+  /** What went wrong or nearly so, each with what to do about it. */
+  readonly warnings: string[];
+}
+
+export function hopelessVerdict({ particles, warnings }: HopelessState): Verdict {
+  return {
+    verdict: `Not converged: nothing was sampled, because the likelihood estimate is far too noisy even with ${particles} particles.`,
+    warnings: [
+      'The observations are too precise for the filter, or the model cannot follow the data. Look for an outlier with "motes loglik --by-time", ' +
+        `allow more observation noise, or insist with --particles ${4 * particles}.`,
+      ...warnings,
+    ],
+  };
+}
+
+function stuckChain({ plan }: FitContext, state: SamplingState): string | undefined {
+  const stays = state.chains.map(({ counts }) => counts.longestStay);
+  const longest = Math.max(...stays);
+  const done = iterationsDone(state);
+  if (longest < Math.min(done, Math.max(300, 0.05 * done)) || longest < 20) return undefined;
+  const words = `Chain ${stays.indexOf(longest) + 1} was stuck: it did not move for ${longest} of its ${done} iterations.`;
+  if (!plan.noisy || state.noise < 0.1) {
+    return `${words} The posterior is much narrower there than elsewhere. Tighten the priors, or change to parameters that the data pin down separately.`;
+  }
+  const more = 8 * Math.ceil((state.particles * Math.max(4, state.noise)) / 8);
+  return `${words} A likelihood estimate that came out too high held it there. Fit again with --particles ${more} (this run had ${state.particles}).`;
+}
+
+function disagreement({ rhat }: Convergence, draws: Draws): string | undefined {
+  if (!(rhat.value > 1.1) || draws.chains < 2 || draws.length === 0) return undefined;
+  const means = draws.of(rhat.name).map((chain) => rounded(chain.reduce((a, b) => a + b) / chain.length));
+  return (
+    `The chains disagree about ${rhat.name}: their means are ${means.join(', ')}. The posterior may have several modes, or a ridge that the data ` +
+    'cannot settle. See the pairs in the report, and use priors or "require" to rule out what is not meant.'
+  );
+}
+
+export function samplingVerdict(
+  context: FitContext,
+  state: SamplingState,
+  convergence: Convergence,
+  draws: Draws,
+  goal: FitGoal,
+  stop: StopReason,
+): Verdict {
+  const { ess, rhat } = convergence;
+  const figures = `the least ESS is ${Math.floor(ess.value)} (${ess.name}) and the greatest R-hat ${rhat.value.toFixed(3)} (${rhat.name})`;
+  const budget = stop === 'time' ? 'the time limit' : `the limit of ${goal.maxIterations} iterations`;
+  const verdict =
+    stop === 'converged'
+      ? `Converged: ${figures}.`
+      : `Not converged: at ${budget}, ${figures}, where at least ${goal.ess} and at most ${RHAT_LIMIT} are needed. Do not rely on these draws yet.`;
+  const warnings = [
+    stuckChain(context, state),
+    disagreement(convergence, draws),
+    draws.chains < 2 && 'One chain cannot show that it has missed a mode. Use --chains 4.',
+    state.tally.exploded > 0 && explosionWarning(state.tally.exploded),
+    ...state.warnings,
+  ];
+  return { verdict, warnings: warnings.filter((warning) => typeof warning === 'string') };
+}

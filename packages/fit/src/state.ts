@@ -1,0 +1,75 @@
+import type { Geometry, Tally } from '@motes/core';
+import type { Recipe } from './recipe.js';
+import type { Chain } from './tasks/chain.js';
+
+/** What fixes the draws of a fit, together with the problem. */
+export interface FitPlan {
+  readonly seed: string;
+  readonly chains: number;
+  readonly recipe: Recipe;
+  /** Whether the likelihood is estimated. */
+  readonly noisy: boolean;
+  /** Whether the user chose the number of particles. */
+  readonly fixedParticles: boolean;
+  readonly thin?: number;
+}
+
+/** When to stop. It can change between a run and its continuation. */
+export interface FitGoal {
+  readonly ess: number;
+  /** For each chain, after warm-up. */
+  readonly maxIterations: number;
+  /** Run exactly `maxIterations`, whatever the ESS. */
+  readonly fixedLength: boolean;
+}
+
+export interface Tuned {
+  readonly particles: number;
+  /** The variance of the log-likelihood estimate, at that many particles. */
+  readonly noise: number;
+  /** Counted work of one iteration of one chain. */
+  readonly workPerIteration: number;
+  /** Iterations of one chain for each effective draw. */
+  readonly iterationsPerDraw: number;
+  readonly geometry: Geometry;
+  readonly chains: readonly Chain[];
+  /** What tuning did, in sentences. */
+  readonly notes: readonly string[];
+  /** Doubts that tuning could not clear. */
+  readonly warnings: readonly string[];
+  readonly warmupIterations: number;
+  readonly tuningTally: Readonly<Tally>;
+}
+
+export interface WarmupState extends Tuned {
+  readonly stage: 'warmup';
+  readonly window: number;
+  /** The rows kept so far in this window, for each chain. */
+  readonly kept: readonly Float64Array[];
+  readonly reestimate: boolean;
+  /** Raised when a chain sticks, so that a calmer measurement cannot undo the cure. */
+  readonly leastParticles: number;
+}
+
+export interface SamplingState extends Tuned {
+  readonly stage: 'sampling';
+  readonly thin: number;
+  /** The iteration count at which the diagnostics are next computed. */
+  readonly nextCheck: number;
+  readonly tally: Readonly<Tally>;
+}
+
+/** Tuning found that no affordable number of particles would do. */
+export interface HopelessState extends Tuned {
+  readonly stage: 'hopeless';
+}
+
+/** A fit between two rounds, as plain data. With the draws so far it is a checkpoint. */
+export type FitState = { readonly stage: 'search' } | WarmupState | SamplingState | HopelessState;
+
+/** Counted work of a chain between two chances to checkpoint: a fraction of a second. */
+const ROUND_WORK = 2e8;
+
+export function roundLength({ workPerIteration }: Tuned): number {
+  return Math.ceil(ROUND_WORK / (workPerIteration + 2000));
+}

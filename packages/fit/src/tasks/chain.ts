@@ -1,0 +1,108 @@
+import type { Geometry, KernelState, StreamKey } from '@motes/core';
+import { createRng } from '@motes/math';
+import type { Recipe } from '../recipe.js';
+import type { Workbench } from './workbench.js';
+
+/** What a chain has done since its counts were last cleared. */
+export interface ChainCounts {
+  iterations: number;
+  accepted: number;
+  collapsed: number;
+  /** Acceptances since the last draw that was kept. */
+  acceptedLately: number;
+  /** Rejections in a row: now, and at worst. */
+  stay: number;
+  longestStay: number;
+  /** Where the longest stay was. */
+  stuckAt?: Float64Array;
+}
+
+export interface Chain {
+  readonly state: KernelState;
+  readonly rng: StreamKey;
+  readonly counts: Readonly<ChainCounts>;
+}
+
+export const noCounts = (): ChainCounts => ({
+  iterations: 0,
+  accepted: 0,
+  collapsed: 0,
+  acceptedLately: 0,
+  stay: 0,
+  longestStay: 0,
+});
+
+export interface ChainTask {
+  readonly recipe: Recipe;
+  readonly chain: Chain;
+  readonly iterations: number;
+  readonly thin: number;
+  /** In warm-up the kernel adapts, and positions are kept in place of draws. */
+  readonly warmup: boolean;
+  /** Starts the kernel again from this geometry. */
+  readonly geometry?: Geometry;
+  /** Draws the current estimate again first, because the estimator has changed. Valid in warm-up only. */
+  readonly reestimate?: boolean;
+}
+
+export interface ChainResult {
+  readonly chain: Chain;
+  /** One row for each kept iteration: the sampler's columns, then the position or the quantities. */
+  readonly rows: Float64Array;
+  /** Four words for each kept iteration. */
+  readonly noises: Int32Array;
+}
+
+/** The log posterior of the position, the share of proposals accepted since the previous row, and the log-likelihood. */
+export const SAMPLER_COLUMNS = ['lp__', 'accept_stat__', 'log_likelihood__'] as const;
+
+const REESTIMATE_TRIES = 50;
+
+/** Advances a chain. How its iterations are split into tasks makes no difference to it. */
+export function advanceChain(bench: Workbench, task: ChainTask): ChainResult {
+  const { recipe, iterations, thin, warmup } = task;
+  const { parameters } = bench.problem.model;
+  const kernel = bench.kernel(recipe);
+  const rng = createRng(task.chain.rng);
+  const counts = { ...task.chain.counts };
+  const theta = new Float64Array(parameters.names.length);
+  let { state } = task.chain;
+  for (let tries = 0; task.reestimate && tries < REESTIMATE_TRIES; tries++) {
+    parameters.constrain(state.position, theta);
+    const noise = rng.key();
+    state = { ...state, noise, logLikelihood: bench.estimator(recipe).estimate(theta, noise).logLikelihood };
+    if (state.logLikelihood > -Infinity) break;
+  }
+  if (task.geometry) state = kernel.init(state, task.geometry, rng);
+
+  const kept = Math.floor((counts.iterations + iterations) / thin) - Math.floor(counts.iterations / thin);
+  const width = SAMPLER_COLUMNS.length + theta.length + (warmup ? 0 : parameters.derivedNames.length);
+  const rows = new Float64Array(kept * width);
+  const noises = new Int32Array(kept * 4);
+  for (let done = 0, row = 0; done < iterations; done++) {
+    const step = kernel.step(state, rng);
+    state = warmup && kernel.adapt ? kernel.adapt(step.state, step.info) : step.state;
+    const accepted = Number(step.info.outcome === 'accepted');
+    counts.accepted += accepted;
+    counts.acceptedLately += accepted;
+    counts.collapsed += Number(step.info.outcome === 'filter-collapsed');
+    counts.stay = accepted ? 0 : counts.stay + 1;
+    if (counts.stay > counts.longestStay) {
+      counts.longestStay = counts.stay;
+      counts.stuckAt = state.position;
+    }
+    if (++counts.iterations % thin !== 0) continue;
+    const start = row * width + SAMPLER_COLUMNS.length;
+    rows.set([state.logPrior + state.logLikelihood, counts.acceptedLately / thin, state.logLikelihood], row * width);
+    if (warmup) {
+      rows.set(state.position, start);
+    } else {
+      parameters.constrain(state.position, theta);
+      rows.set(theta, start);
+      rows.set(parameters.derive(theta), start + theta.length);
+    }
+    noises.set(state.noise, 4 * row++);
+    counts.acceptedLately = 0;
+  }
+  return { chain: { state, rng: rng.position(), counts }, rows, noises };
+}

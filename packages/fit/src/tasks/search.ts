@@ -1,0 +1,125 @@
+import type { KernelState, ParameterSpace, Rng, StreamKey } from '@motes/core';
+import { createRng, quantileOfSorted } from '@motes/math';
+import type { Likelihood } from '../recipe.js';
+import type { Workbench } from './workbench.js';
+
+export interface SearchTask {
+  readonly likelihood: Likelihood;
+  readonly rng: StreamKey;
+  readonly population: number;
+  /** Keeps wild parameters, whose processes explode, from taking most of the time. */
+  readonly eventLimit: number;
+  /** Begins with this many rows and takes in the rest by stages, which finds the right mode of a model that oscillates. */
+  readonly firstRows?: number;
+  /** Where to begin, in place of the prior. */
+  readonly from?: readonly Float64Array[];
+}
+
+export interface Candidate extends KernelState {
+  /** How many rows the filter got through. */
+  readonly reach: number;
+  readonly exploded: number;
+}
+
+export const logPosterior = ({ logPrior, logLikelihood }: KernelState): number => logPrior + logLikelihood;
+
+/** Best first. Among those with no likelihood, getting further through the data is better. */
+export function compareCandidates(a: Candidate, b: Candidate): number {
+  return b.reach - a.reach || logPosterior(b) - logPosterior(a) || b.logPrior - a.logPrior || 0;
+}
+
+/** A prior this wide in unconstrained space says nothing of where to look. */
+const DIFFUSE_RANGE = 6;
+
+/** Draws from the prior, a third of them pulled towards its centre. Diffuse coordinates mostly go to ordinary sizes. */
+function scatter(parameters: ParameterSpace, count: number, rng: Rng): Float64Array[] {
+  const draws = Array.from({ length: count }, () => parameters.unconstrain(parameters.draw(rng)));
+  const quartiles = parameters.names.map((_, k) => {
+    const sorted = Float64Array.from(draws, (draw) => Math.max(-1e300, Math.min(1e300, draw[k] || 0))).sort();
+    return [0.25, 0.5, 0.75].map((p) => quantileOfSorted(sorted, p));
+  });
+  return draws.map((draw, index) =>
+    draw.map((value, k) => {
+      const [low, centre, high] = quartiles[k];
+      const usable = Math.abs(value) < 30 || (Math.abs(centre) > 10 * (high - low) && Number.isFinite(value));
+      if (!usable ? index % 6 > 0 || !Number.isFinite(value) : high - low > DIFFUSE_RANGE && index % 3 === 2)
+        return 3 * rng.normal() - 1;
+      return index % 3 === 1 ? centre + 0.4 * (value - centre) : value;
+    }),
+  );
+}
+
+/** Scores a position. It may give up on one that cannot beat the given log posterior. */
+type Scorer = (position: Float64Array, toBeat?: number) => Candidate;
+
+/** Generations without a gain of one log unit in the median, after which the search ends. */
+const PATIENCE = 6;
+
+/**
+ * Differential evolution (Storn and Price 1997), which needs only comparisons and so copes with
+ * noise, zeros and any scale. It stops once the population is about as spread as a posterior sample.
+ */
+function evolve(population: Candidate[], score: Scorer, rng: Rng): void {
+  const size = population.length;
+  const dimension = population[0].position.length;
+  const pick = (count: number): number => Math.floor(rng.uniform() * count);
+  let mark = { reach: -Infinity, level: -Infinity, generation: 0 };
+  for (let generation = 0; generation < 100 + 20 * dimension; generation++) {
+    const middle = population[size >> 1];
+    if (logPosterior(population[0]) - logPosterior(population[(3 * size) >> 2]) < 3 + dimension) return;
+    if (middle.reach > mark.reach || logPosterior(middle) > mark.level + 1)
+      mark = { reach: middle.reach, level: logPosterior(middle), generation };
+    if (generation - mark.generation >= PATIENCE + dimension) return;
+    for (const [index, member] of population.entries()) {
+      const [leader, a, b] = [pick(size / 3), pick(size), pick(size)].map((k) => population[k].position);
+      const stride = 0.4 + 0.6 * rng.uniform();
+      const mixes = rng.uniform() < 0.7 ? 1 : 0.5;
+      // The jitter keeps the population from settling into a subspace.
+      const moved = member.position.map((value, k) =>
+        rng.uniform() < mixes ? value + stride * (leader[k] - value + (a[k] - b[k]) * (1 + 0.2 * rng.normal())) : value,
+      );
+      const trial = score(moved, logPosterior(member));
+      if (compareCandidates(trial, member) < 0) population[index] = trial;
+    }
+    population.sort(compareCandidates);
+  }
+}
+
+/** Looks for the bulk of the posterior. Returns its last population, best first. */
+export function search(bench: Workbench, task: SearchTask): Candidate[] {
+  const { model, series } = bench.problem;
+  const { parameters } = model;
+  const estimator = bench.estimator(task.likelihood);
+  const rng = createRng(task.rng);
+  const theta = new Float64Array(parameters.names.length);
+  const scorer =
+    (rows: number): Scorer =>
+    (position, toBeat = -Infinity) => {
+      const logPrior = parameters.constrain(position, theta);
+      const noise = rng.key();
+      if (logPrior === -Infinity)
+        return { position, noise, logPrior, logLikelihood: -Infinity, reach: -1, exploded: 0 };
+      const limits = { floor: toBeat - logPrior, eventLimit: task.eventLimit, rows };
+      const { logLikelihood, collapsedAt, exploded } = estimator.estimate(theta, noise, limits);
+      return {
+        position,
+        noise,
+        logPrior,
+        logLikelihood,
+        reach: logLikelihood > -Infinity ? rows : (collapsedAt ?? 0),
+        exploded,
+      };
+    };
+  const all = series.times.length;
+  let positions = task.from ?? scatter(parameters, 3 * task.population, rng);
+  for (let rows = Math.min(all, task.firstRows ?? all); ; rows = Math.min(all, 3 * rows)) {
+    const score = scorer(rows);
+    const population = positions
+      .map((position) => score(position))
+      .sort(compareCandidates)
+      .slice(0, task.population);
+    evolve(population, score, rng);
+    if (rows === all) return population;
+    positions = population.map(({ position }) => position);
+  }
+}

@@ -1,0 +1,95 @@
+import type { Executor, Tally } from '@motes/core';
+import type { Problem } from '../problem.js';
+import { advanceChain } from './chain.js';
+import { recoverPaths, traceFilters } from './paths.js';
+import { probe } from './probe.js';
+import { search } from './search.js';
+import { addTally, noTally, Workbench } from './workbench.js';
+
+const HANDLERS = { search, probe, chain: advanceChain, paths: recoverPaths, traces: traceFilters };
+
+type Kind = keyof typeof HANDLERS;
+type Input<Of extends Kind> = Parameters<(typeof HANDLERS)[Of]>[1];
+type Output<Of extends Kind> = ReturnType<(typeof HANDLERS)[Of]>;
+
+/** A piece of a fit, as plain data. */
+export interface Task {
+  readonly kind: string;
+  readonly input: unknown;
+}
+
+export interface TaskResult {
+  readonly output: unknown;
+  readonly tally: Tally;
+}
+
+export type FitExecutor = Executor<Task, TaskResult>;
+
+/** The function that a worker calls on each task of a problem. */
+export function taskRunner(problem: Problem): (task: Task) => TaskResult {
+  const bench = new Workbench(problem);
+  return ({ kind, input }) => {
+    bench.tally = noTally();
+    const handler = HANDLERS[kind as Kind] as (bench: Workbench, input: unknown) => unknown;
+    return { output: handler(bench, input), tally: bench.tally };
+  };
+}
+
+const MILLISECONDS_BETWEEN_PAUSES = 50;
+
+/** Runs tasks on this thread, pausing now and then so that timers and abort signals get their turn. */
+export function inlineExecutor(problem: Problem): FitExecutor {
+  const runTask = taskRunner(problem);
+  let queue: Promise<unknown> = Promise.resolve();
+  let paused = performance.now();
+  const run = async (task: Task, signal?: AbortSignal): Promise<TaskResult> => {
+    if (performance.now() - paused > MILLISECONDS_BETWEEN_PAUSES) {
+      await new Promise((resume) => setTimeout(resume));
+      paused = performance.now();
+    }
+    signal?.throwIfAborted();
+    return runTask(task);
+  };
+  return {
+    workers: 1,
+    run(task, signal) {
+      const result = queue.then(() => run(task, signal));
+      queue = result.catch(() => undefined);
+      return result;
+    },
+    close: async () => undefined,
+  };
+}
+
+/** Where and until when work runs. */
+export interface Execution {
+  /** Default: this thread. */
+  readonly executor?: FitExecutor;
+  readonly signal?: AbortSignal;
+}
+
+/** Hands out tasks, and adds up their counts. */
+export class Dispatcher {
+  readonly executor: FitExecutor;
+  private readonly signal?: AbortSignal;
+
+  constructor(problem: Problem, { executor, signal }: Execution) {
+    this.executor = executor ?? inlineExecutor(problem);
+    this.signal = signal;
+  }
+
+  /** If several tasks fail, the error is that of the first, so that it too is the same on any executor. */
+  async all<Of extends Kind>(kind: Of, inputs: readonly Input<Of>[]): Promise<{ outputs: Output<Of>[]; tally: Tally }> {
+    this.signal?.throwIfAborted();
+    const settled = await Promise.allSettled(inputs.map((input) => this.executor.run({ kind, input }, this.signal)));
+    this.signal?.throwIfAborted();
+    const results = settled.map((each) => {
+      if (each.status === 'rejected') throw each.reason;
+      return each.value;
+    });
+    return {
+      outputs: results.map(({ output }) => output as Output<Of>),
+      tally: results.reduce((total, { tally }) => addTally(total, tally), noTally()),
+    };
+  }
+}

@@ -1,0 +1,188 @@
+import { type Geometry, MotesError, type Tally } from '@motes/core';
+import { moments } from '@motes/math';
+import { COLLAPSE_HINT, describeCollapse } from '../collapse.js';
+import type { FitContext } from '../context.js';
+import { createEstimator } from '../recipe.js';
+import type { HopelessState, WarmupState } from '../state.js';
+import { noCounts } from '../tasks/chain.js';
+import { type Candidate, compareCandidates, logPosterior } from '../tasks/search.js';
+import { addTally, noTally } from '../tasks/workbench.js';
+import { rounded } from '../values.js';
+import { chooseParticles, HOPELESS_NOISE, type ParticleChoice } from './particles.js';
+
+/** One search for each entry. They differ, so that they do not all fail in the same way. */
+const FIRST_ROWS = [Infinity, 3, 4, 8];
+const MOST_ROUNDS = 4;
+
+interface Findings {
+  /** The final populations, best first. */
+  readonly populations: Candidate[][];
+  readonly particles: number;
+  readonly eventLimit: number;
+  readonly confirmed: boolean;
+  readonly tally: Tally;
+}
+
+/** How far below the best a point may lie and still be in the bulk of a posterior. */
+const bulkDepth = (dimension: number): number => 6 + 1.5 * dimension;
+
+/** Searches with more particles, events and members each round, until two independent searches reach the same height. */
+async function runSearches(context: FitContext): Promise<Findings> {
+  const { plan, dimension } = context;
+  const tally = noTally();
+  let populations: Candidate[][] = [];
+  let { particles } = plan.recipe;
+  let eventLimit = 10_000;
+  for (let round = 0; ; round++) {
+    const population = Math.round(Math.min(120, 12 + 3 * dimension) * (1 + round / 2));
+    const likelihood = context.recipe(particles);
+    const tasks = FIRST_ROWS.map((firstRows, k) => ({
+      likelihood,
+      population,
+      eventLimit,
+      firstRows,
+      rng: context.key('search', round, k),
+    }));
+    const result = await context.tasks.all('search', tasks);
+    addTally(tally, result.tally);
+    populations = [...populations, ...result.outputs].sort(([a], [b]) => compareCandidates(a, b));
+    const [[best], [second]] = populations;
+    const heldBack = eventLimit < Infinity && populations[0].slice(0, 4).some(({ exploded }) => exploded > 0);
+    const confirmed = logPosterior(best) - logPosterior(second) < bulkDepth(dimension);
+    if ((confirmed && !heldBack) || round === MOST_ROUNDS - 1)
+      return { populations, particles, eventLimit, confirmed, tally };
+    if (heldBack || (best.logLikelihood === -Infinity && result.tally.exploded > 0))
+      eventLimit = round === 0 ? 100_000 : Infinity;
+    // More particles are tried only while a round stays within a minute or so.
+    if (plan.noisy && !plan.fixedParticles && !heldBack && result.tally.work < 1e10)
+      particles *= best.logLikelihood === -Infinity ? 6 : 2;
+  }
+}
+
+function noStart(context: FitContext, { populations: [[best]], particles }: Findings): MotesError {
+  const { problem } = context;
+  const theta = new Float64Array(context.dimension);
+  if (problem.model.parameters.constrain(best.position, theta) === -Infinity) {
+    return new MotesError('no-start', 'No draw from the prior has a usable prior density.', {
+      hint: 'Check the priors and the "require" statements.',
+    });
+  }
+  const collapse =
+    describeCollapse(problem, createEstimator(problem, context.recipe(particles)), theta, best.noise) ?? '';
+  return new MotesError(
+    'no-start',
+    `No parameters were found that can produce the data. The best try went like this.\n  ${collapse}`,
+    {
+      hint: COLLAPSE_HINT,
+    },
+  );
+}
+
+/** Starts as far apart as the good points allow, so that chains in different modes can show it. */
+function spreadOut(pool: readonly Candidate[], count: number): Candidate[] {
+  const size = pool[0].position.length;
+  const { covariance } = moments(pool.map(({ position }) => position));
+  const distance = (a: Candidate, b: Candidate): number =>
+    a.position.reduce((total, value, k) => total + ((value - b.position[k]) ** 2 / covariance[k * (size + 1)] || 0), 0);
+  const chosen = [pool[0]];
+  while (chosen.length < count) {
+    const gaps = pool.map((candidate) => Math.min(...chosen.map((other) => distance(candidate, other))));
+    chosen.push(pool[gaps.indexOf(Math.max(...gaps))]);
+  }
+  return chosen;
+}
+
+/** A first, cautious guess at the posterior's shape: that of the better half of a population. */
+function firstGeometry(population: readonly Candidate[]): Geometry {
+  const { mean, covariance } = moments(population.slice(0, population.length >> 1).map(({ position }) => position));
+  const onDiagonal = (k: number): boolean => k % (mean.length + 1) === 0;
+  const tamed = covariance.map((value, k) =>
+    !onDiagonal(k) ? 0.8 * value : value > 0 && value < Infinity ? value : 1e-4,
+  );
+  return {
+    mean,
+    covariance: tamed.every(Number.isFinite) ? tamed : tamed.map((_, k) => Number(onDiagonal(k))),
+    weight: 20 + 5 * mean.length,
+  };
+}
+
+/** Counted work of one filter run, up to which searching again is worth its cost. */
+const MOST_WORK_TO_REFINE = 2e7;
+
+/** Chooses the particles at the best points. If the search had far too few, its best may be poor, so it goes on with more. */
+async function settleParticles(
+  context: FitContext,
+  rough: Findings,
+): Promise<{ findings: Findings; choice: ParticleChoice }> {
+  const measure = (purpose: string, { populations, particles }: Findings, most?: number): Promise<ParticleChoice> => {
+    const best = populations
+      .flat()
+      .sort(compareCandidates)
+      .slice(0, 4)
+      .filter(({ logLikelihood }) => logLikelihood > -Infinity);
+    return chooseParticles(
+      context,
+      purpose,
+      best.map(({ position }) => position),
+      particles,
+      { most },
+    );
+  };
+  const first = await measure('first-noise', rough, 24 * rough.particles);
+  if (first.particles < 24 * rough.particles) return { findings: rough, choice: first };
+  const findings = { ...rough, particles: first.particles, tally: addTally(first.tuningTally, rough.tally) };
+  if (first.workPerIteration < MOST_WORK_TO_REFINE) {
+    const { outputs, tally } = await context.tasks.all(
+      'search',
+      rough.populations.slice(0, 2).map((members, k) => ({
+        likelihood: context.recipe(first.particles),
+        population: members.length,
+        eventLimit: rough.eventLimit,
+        from: members.map(({ position }) => position),
+        rng: context.key('refine', k),
+      })),
+    );
+    outputs.sort(([a], [b]) => compareCandidates(a, b));
+    if (outputs[0][0].logLikelihood > -Infinity) findings.populations = outputs;
+    addTally(findings.tally, tally);
+  }
+  return { findings, choice: await measure('second-noise', findings) };
+}
+
+export async function findStart(context: FitContext): Promise<WarmupState | HopelessState> {
+  const { plan, dimension } = context;
+  const rough = await runSearches(context);
+  if (rough.populations[0][0].logLikelihood === -Infinity) throw noStart(context, rough);
+  const { findings, choice } = await settleParticles(context, rough);
+  const [leading] = findings.populations;
+  const top = logPosterior(leading[0]);
+  const pool = findings.populations.flat().filter((candidate) => logPosterior(candidate) > top - bulkDepth(dimension));
+  const starts = spreadOut(pool, plan.chains);
+  const tuned = {
+    ...choice,
+    iterationsPerDraw: 8 * dimension,
+    geometry: firstGeometry(leading),
+    chains: starts.map(({ position, logPrior, logLikelihood, noise }, k) => ({
+      state: { position, logPrior, logLikelihood, noise },
+      rng: context.key('chain', k),
+      counts: noCounts(),
+    })),
+    notes: [`${rough.populations.length} searches from the prior reached a log posterior of ${rounded(top)}.`],
+    warnings: findings.confirmed
+      ? []
+      : [
+          'Only one search found the region that the chains start from, so there may be other modes. Fit again with another seed, and compare.',
+        ],
+    warmupIterations: 0,
+    tuningTally: addTally(choice.tuningTally, findings.tally),
+  };
+  if (choice.noise > HOPELESS_NOISE && !plan.fixedParticles) return { ...tuned, stage: 'hopeless' };
+  return {
+    ...tuned,
+    stage: 'warmup',
+    window: 0,
+    kept: starts.map(() => new Float64Array(0)),
+    reestimate: true,
+    leastParticles: 0,
+  };
+}

@@ -1,0 +1,143 @@
+import type { FitContext } from '../context.js';
+import { beginSampling } from '../sampling/sampling.js';
+import { type FitGoal, roundLength, type SamplingState, type WarmupState } from '../state.js';
+import { type Chain, type ChainTask, noCounts } from '../tasks/chain.js';
+import { addTally } from '../tasks/workbench.js';
+import { rounded } from '../values.js';
+import { chooseParticles } from './particles.js';
+import { Window } from './window.js';
+
+/** Rejections in a row that mark a chain as stuck. At a usual acceptance rate chance gives a tenth of this. */
+const STUCK = 200;
+
+export function windowLength(dimension: number, window: number): number {
+  return Math.round(Math.max(100, 30 * dimension) * 1.6 ** window);
+}
+
+function join(first: Float64Array, second: Float64Array): Float64Array {
+  const joined = new Float64Array(first.length + second.length);
+  joined.set(first);
+  joined.set(second, first.length);
+  return joined;
+}
+
+/** A chain this far below the best is in a mode with no share of the posterior, or has yet to climb. */
+const strandedDepth = (dimension: number): number => 15 + 3 * dimension;
+
+async function closeWindow(
+  context: FitContext,
+  state: WarmupState,
+  goal: FitGoal,
+): Promise<WarmupState | SamplingState> {
+  const { dimension, plan } = context;
+  const window = new Window(state.kept, dimension);
+  const length = state.chains[0].counts.iterations;
+  const notes = [...state.notes];
+  const top = Math.max(...window.heights);
+  const leader = state.chains[window.heights.indexOf(top)];
+  const healthy = [...state.chains.keys()].filter((k) => !(window.heights[k] < top - strandedDepth(dimension)));
+  const chains = state.chains.map((chain, k): Chain => {
+    if (healthy.includes(k)) return chain;
+    notes.push(`Chain ${k + 1} lay ${rounded(top - window.heights[k])} log units below the best, and was moved there.`);
+    return { ...leader, rng: chain.rng };
+  });
+
+  const { ess, rhat } = window.mixing();
+  const accepted = healthy.reduce((total, k) => total + chains[k].counts.accepted, 0);
+  const geometry = window.geometry(healthy, rhat < 1.3, state.geometry, accepted, healthy.length * length);
+  const stuck = plan.noisy ? healthy.filter((k) => chains[k].counts.longestStay >= Math.min(STUCK, length)) : [];
+  // The proposal is the likelier cause in the first window; after that it is the noise.
+  const retune = stuck.length > 0 && state.window > 0 && !plan.fixedParticles && state.noise > 0.15;
+  const leastParticles = retune ? 2 * state.particles : state.leastParticles;
+  const probes = Array.from({ length: 4 }, (_, k) => {
+    const index = healthy[k % healthy.length];
+    const visited = window.positions[index];
+    return (
+      (stuck.includes(index) && chains[index].counts.stuckAt) ||
+      visited[visited.length - 1 - Math.floor(k / healthy.length) * (visited.length >> 2)]
+    );
+  });
+  const choice = await chooseParticles(context, `noise-${state.window}`, probes, state.particles, {
+    least: leastParticles,
+  });
+  if (retune)
+    notes.push(
+      `Chain ${stuck[0] + 1} stuck for ${chains[stuck[0]].counts.longestStay} iterations, so the particles went from ${state.particles} to ${choice.particles}.`,
+    );
+
+  const warmupIterations = state.warmupIterations + length;
+  const settled = ess >= 50 + 10 * dimension && rhat < 1.1 && healthy.length === chains.length && !retune;
+  const spent =
+    warmupIterations + windowLength(dimension, state.window + 1) > Math.max(goal.maxIterations / 3, 2000 * dimension);
+  const next: WarmupState = {
+    ...state,
+    ...choice,
+    tuningTally: addTally(choice.tuningTally, state.tuningTally),
+    chains: chains.map((chain) => ({ ...chain, counts: noCounts() })),
+    geometry,
+    notes,
+    iterationsPerDraw: (chains.length * length) / ess,
+    warmupIterations,
+    window: state.window + 1,
+    kept: chains.map(() => new Float64Array(0)),
+    reestimate: choice.particles !== state.particles,
+    leastParticles,
+  };
+  const steady = choice.particles < 2 * state.particles && 2 * choice.particles > state.particles;
+  return (settled && steady) || spent ? finishWarmup(context, next, goal, settled) : next;
+}
+
+/** Gives every chain the pooled geometry, and a short run to settle in with the final estimator. */
+async function finishWarmup(
+  context: FitContext,
+  state: WarmupState,
+  goal: FitGoal,
+  settled: boolean,
+): Promise<SamplingState> {
+  const iterations = Math.max(50, 10 * context.dimension, settled ? 0 : 300);
+  const { outputs, tally } = await context.tasks.all(
+    'chain',
+    state.chains.map((chain) => ({ ...startOfWindow(context, state), chain, iterations, thin: iterations })),
+  );
+  const notes = settled ? state.notes : [...state.notes, 'Warm-up reached its budget before the chains had mixed.'];
+  const tuned = {
+    ...state,
+    chains: outputs.map(({ chain }) => ({ ...chain, counts: noCounts() })),
+    notes,
+    warmupIterations: state.warmupIterations + iterations,
+    tuningTally: addTally(tally, state.tuningTally),
+  };
+  return beginSampling(context, tuned, goal);
+}
+
+function startOfWindow(
+  context: FitContext,
+  { particles, geometry, reestimate }: WarmupState,
+): Omit<ChainTask, 'chain' | 'iterations' | 'thin'> {
+  return { recipe: context.recipe(particles), warmup: true, geometry, reestimate };
+}
+
+/** One round of warm-up. Windows grow, and after each the chains share a geometry and the particles are chosen again. */
+export async function warmUp(
+  context: FitContext,
+  state: WarmupState,
+  goal: FitGoal,
+): Promise<WarmupState | SamplingState> {
+  const length = windowLength(context.dimension, state.window);
+  const done = state.chains[0].counts.iterations;
+  if (done === length) return closeWindow(context, state, goal);
+  const iterations = Math.min(length - done, roundLength(state));
+  const thin = Math.ceil(length / Math.max(500, 20 * context.dimension));
+  const common = done === 0 ? startOfWindow(context, state) : { recipe: context.recipe(state.particles), warmup: true };
+  const { outputs, tally } = await context.tasks.all(
+    'chain',
+    state.chains.map((chain) => ({ ...common, chain, iterations, thin })),
+  );
+  return {
+    ...state,
+    chains: outputs.map(({ chain }) => chain),
+    kept: outputs.map(({ rows }, k) => join(state.kept[k], rows)),
+    workPerIteration: tally.work / (iterations * outputs.length),
+    tuningTally: addTally(tally, state.tuningTally),
+  };
+}
