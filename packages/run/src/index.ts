@@ -1,1 +1,15 @@
-export {};
+export {
+  type ForecastRequest,
+  forecastRun,
+  readRun,
+  reportRun,
+  reweightRun,
+  type WrittenForecast,
+} from './after-run.js';
+export * from './fit-run.js';
+export type { OutputOptions, Run } from './folder/run-folder.js';
+export * from './from-files.js';
+export { toJson } from './json.js';
+export { loadProblem, type ProblemRequest } from './load-problem.js';
+export type { ModelRequest } from './model-spec.js';
+export { loadRegistry } from './plugins.js';

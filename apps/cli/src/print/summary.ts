@@ -1,0 +1,26 @@
+import type { FitSummary } from '@motes/fit';
+import { duration, significant, table } from './text.js';
+
+/** Enough digits to show the first two of the sd. */
+export function digitsFor({ mean, sd }: { mean: number; sd: number }): number {
+  return Math.min(12, Math.max(3, Math.floor(Math.log10(Math.abs(mean))) - Math.floor(Math.log10(sd)) + 2) || 3);
+}
+
+export function summaryText(summary: FitSummary): string {
+  const rows = Object.entries(summary.parameters).map(([name, each]) => [
+    name,
+    significant(each.mean, each.sd > 0 ? digitsFor(each) : 3),
+    significant(each.sd, 2),
+    ...[each.q025, each.median, each.q975].map((value) => significant(value, each.sd > 0 ? digitsFor(each) : 3)),
+    ...[each.essBulk, each.essTail].map((ess) => (Number.isNaN(ess) ? 'NA' : ess.toFixed(0))),
+    Number.isNaN(each.rhat) ? 'NA' : each.rhat.toFixed(3),
+  ]);
+  const header = ['', 'mean', 'sd', '2.5%', '50%', '97.5%', 'ESS bulk', 'ESS tail', 'R-hat'];
+  const exactness = summary.approximation ? `approximate (${summary.approximation})` : `exact for ${summary.process}`;
+  return [
+    rows.length > 0 ? table([header, ...rows]) : '',
+    summary.verdict,
+    `Method ${summary.method}, filter ${summary.filter}${summary.particles ? ` with ${summary.particles} particles` : ''}: ${exactness}.`,
+    `${summary.chains} × ${summary.iterations} iterations in ${duration(summary.seconds)} (${duration(summary.cpuSeconds)} of CPU), seed ${summary.seed}.\n`,
+  ].join('\n');
+}

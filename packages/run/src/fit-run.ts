@@ -1,0 +1,135 @@
+import { mkdirSync } from 'node:fs';
+import { basename, extname, join } from 'node:path';
+import {
+  type Checkpoint,
+  continueFit,
+  type Fit,
+  type FitControl,
+  firstCheckpoint,
+  fitGoal,
+  type GoalOptions,
+  type PlanOptions,
+} from '@motes/fit';
+import { writing } from './folder/disk.js';
+import { withLock } from './folder/lock.js';
+import { Recorder } from './folder/recorder.js';
+import { createRun, type OutputOptions, openRun, type Run, requireRun, saveCheckpoint } from './folder/run-folder.js';
+import { packageVersions } from './folder/versions.js';
+import { loadProblem, type ProblemRequest } from './load-problem.js';
+import { checkOutputOptions, writeOutputs } from './outputs/write-outputs.js';
+import { checkWorkers, withWorkers } from './workers.js';
+
+export interface RunControl extends Omit<FitControl, 'executor'>, OutputOptions {
+  /** Threads. Default: one for each core. The draws do not depend on it. */
+  readonly workers?: number;
+  /** Called once the folder holds a run that can be resumed. */
+  readonly onStart?: (folder: string) => void;
+  /** Called when sampling has ended, before the paths and the report are made. */
+  readonly onSampled?: (fit: Fit) => void;
+}
+
+export interface FitRequest extends ProblemRequest, PlanOptions, GoalOptions, RunControl {
+  /** Default: a new folder under `motes-runs`. */
+  readonly out?: string;
+  /** Replace a run that is already there. */
+  readonly overwrite?: boolean;
+}
+
+export interface FittedRun extends Fit {
+  readonly folder: string;
+  /** What came up besides the summary's warnings. */
+  readonly notes: readonly string[];
+}
+
+async function drive(run: Run, checkpoint: Checkpoint, control: RunControl): Promise<FittedRun> {
+  control.onStart?.(run.folder);
+  return withWorkers(run, control.workers, checkpoint.plan.chains, async (executor) => {
+    const recorder = new Recorder(run);
+    let fit: Fit;
+    try {
+      fit = await continueFit(run, checkpoint, {
+        ...control,
+        executor,
+        draws: run.draws,
+        onRound: (...round) => recorder.record(...round),
+      });
+      recorder.save();
+    } catch (error) {
+      recorder.salvage();
+      throw error;
+    } finally {
+      recorder.close();
+    }
+    control.onSampled?.(fit);
+    const outputs = { paths: control.paths ?? run.outputs.paths, report: control.report ?? run.outputs.report };
+    return {
+      ...fit,
+      folder: run.folder,
+      notes: await writeOutputs(run, fit, outputs, { executor, signal: control.signal }),
+    };
+  });
+}
+
+const RUNS = 'motes-runs';
+
+function newFolder(model: string): string {
+  writing(RUNS, () => mkdirSync(RUNS, { recursive: true }));
+  for (let number = 1; ; number++) {
+    const folder = join(RUNS, `${basename(model, extname(model))}-${number}`);
+    // Only the process that makes the folder is given its path back.
+    if (writing(folder, () => mkdirSync(folder, { recursive: true }))) return folder;
+  }
+}
+
+/** Fits a model to a data file on worker threads, and keeps everything in a run folder. */
+export async function fitToFolder(request: FitRequest): Promise<FittedRun> {
+  const problem = await loadProblem(request);
+  const first = firstCheckpoint(problem, { ...request, options: problem.otherOptions });
+  checkOutputOptions(request);
+  checkWorkers(request.workers);
+  const folder = request.out ?? newFolder(request.model);
+  writing(folder, () => mkdirSync(folder, { recursive: true }));
+  return withLock(folder, () => {
+    const outputs = { paths: request.paths, report: request.report };
+    return drive(
+      createRun(
+        folder,
+        { ...problem, dataName: request.data ?? request.model },
+        first,
+        outputs,
+        request.overwrite ?? false,
+      ),
+      first,
+      request,
+    );
+  });
+}
+
+function withNewGoal(run: Run, { ess, maxIterations, iterations }: GoalOptions): Checkpoint {
+  const { checkpoint } = run;
+  if ((ess ?? maxIterations ?? iterations) === undefined) return checkpoint;
+  const asked = fitGoal(run, checkpoint.plan, { ess: ess ?? checkpoint.goal.ess, maxIterations, iterations });
+  const budget =
+    (maxIterations ?? iterations) === undefined
+      ? Math.max(asked.maxIterations, checkpoint.goal.maxIterations)
+      : asked.maxIterations;
+  const updated = { ...checkpoint, goal: { ...asked, maxIterations: budget } };
+  // Saved at once, so that a plain resume after a kill goes on to the new goal.
+  saveCheckpoint(run.folder, updated);
+  return updated;
+}
+
+/** Carries on a run that was stopped, to the draws that it would have had, or extends it to a new goal. */
+export async function resumeRun(folder: string, options: GoalOptions & RunControl = {}): Promise<FittedRun> {
+  requireRun(folder);
+  checkOutputOptions(options);
+  checkWorkers(options.workers);
+  return withLock(folder, async () => {
+    const run = await openRun(folder);
+    const now = packageVersions();
+    const changed = Object.keys(run.packages).filter((name) => now[name] !== run.packages[name]);
+    const result = await drive(run, withNewGoal(run, options), options);
+    const note = `The run was begun with other versions of ${changed.join(', ')}. Its draws are valid, but may differ from an unbroken run's.`;
+    return changed.length > 0 ? { ...result, notes: [...result.notes, note] } : result;
+  });
+}

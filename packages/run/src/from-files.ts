@@ -1,0 +1,105 @@
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { MotesError, suggest, type TimeAxis } from '@motes/core';
+import {
+  type CheckOptions,
+  type CheckResult,
+  check,
+  type LoglikOptions,
+  type LoglikResult,
+  loglik,
+  observedNames,
+  type SimulateOptions,
+  simulate,
+  type Trajectory,
+  type Values,
+} from '@motes/fit';
+import { readSeries } from '@motes/io';
+import { writing } from './folder/disk.js';
+import { loadProblem, type ProblemRequest } from './load-problem.js';
+import { buildModel, loadModel, withSettings } from './model-spec.js';
+import { trajectoryTable } from './outputs/tables.js';
+import { loadRegistry } from './plugins.js';
+import { withWorkers } from './workers.js';
+
+export async function loglikFromFiles(
+  request: ProblemRequest & LoglikOptions & { readonly set: Values },
+): Promise<LoglikResult> {
+  const problem = await loadProblem(request, request.set);
+  return loglik(problem, problem.parameters, { ...request, options: problem.otherOptions });
+}
+
+export async function checkFromFiles(
+  request: ProblemRequest & Omit<CheckOptions, 'halved' | 'executor'> & { readonly workers?: number },
+): Promise<CheckResult> {
+  const problem = await loadProblem(request);
+  const { step } = problem.model;
+  const halved =
+    step && problem.spec.source.kind === 'text'
+      ? await buildModel(withSettings(problem.spec, { step: step / 2 }), problem.registry)
+      : undefined;
+  return withWorkers(problem, request.workers, request.chains ?? 4, (executor) =>
+    check(problem, { ...request, options: problem.otherOptions, halved, executor }),
+  );
+}
+
+export interface SimulateRequest extends ProblemRequest, Omit<SimulateOptions, 'series' | 'times'> {
+  readonly set: Values;
+  /** Given the model's time axis, so that dates can be read. */
+  readonly times?: (axis: TimeAxis) => ArrayLike<number>;
+}
+
+export interface SimulatedTable {
+  readonly seed: string;
+  /** The CSV, a path at a time. */
+  readonly text: Iterable<string>;
+  /** How many of the paths read so far exploded or left the domain. */
+  lost(): number;
+}
+
+/** Simulates a model file. `data`, if given, supplies times and covariates. */
+export async function simulateFromFiles(request: SimulateRequest): Promise<SimulatedTable> {
+  const { model, parameters, otherOptions } = await loadModel(request, request.set);
+  const [stray] = Object.keys(otherOptions);
+  if (stray !== undefined) {
+    throw new MotesError('unknown-option', `"${stray}" is not an option of the model.`, {
+      hint: `${suggest(stray, ['eventLimit', 'boundary'], 'options')} Its constants are options too.`,
+    });
+  }
+  const series =
+    request.data === undefined
+      ? undefined
+      : await readSeries(request.data, model.schema, { ...request.table, optional: observedNames(model) });
+  const { times, seed, paths } = simulate(model, parameters, {
+    ...request,
+    times: request.times?.(model.schema.time),
+    series,
+  });
+  let lost = 0;
+  function* counted(): Generator<Trajectory> {
+    for (const path of paths) {
+      lost += Number(path.states.some((values) => Number.isNaN(values[times.length - 1])));
+      yield path;
+    }
+  }
+  return { seed, text: trajectoryTable(model, times, counted()), lost: () => lost };
+}
+
+/** Writes an example's model and data into a folder, and returns their paths. No file is replaced. */
+export async function copyExample(
+  id: string,
+  folder: string,
+  plugins?: readonly string[],
+): Promise<{ model: string; data: string }> {
+  const example = (await loadRegistry(plugins)).get('example', id);
+  const files = { model: join(folder, 'model.motes'), data: join(folder, 'data.csv') };
+  const taken = Object.values(files).find((path) => existsSync(path));
+  if (taken)
+    throw new MotesError('folder-taken', `${taken} already exists.`, { hint: 'Copy the example into another folder.' });
+  writing(folder, () => {
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(files.model, example.model, { flag: 'wx' });
+    writeFileSync(files.data, example.data, { flag: 'wx' });
+  });
+  return files;
+}

@@ -1,0 +1,191 @@
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import { compileModel } from '@motes/compiler';
+import {
+  type ExamplePlugin,
+  type Model,
+  MotesError,
+  type Options,
+  parseOptions,
+  type Registry,
+  suggest,
+} from '@motes/core';
+import { readText } from '@motes/io';
+import { type ModelSettings, parseModel } from '@motes/language';
+import { importDefault, loadRegistry, locateModule } from './plugins.js';
+
+/** A model as the user names it. */
+export interface ModelRequest {
+  /** A model file, a JavaScript module that exports a model, or a registered id. */
+  readonly model: string;
+  readonly dynamics?: string;
+  readonly step?: number;
+  /** Options of the model (its constants, `eventLimit`, `boundary`) and of the plugins. */
+  readonly options?: Options;
+  /** Modules that export plugins. */
+  readonly plugins?: readonly string[];
+  /** Receives what the user should be told about how the files were read. */
+  readonly onNote?: (message: string) => void;
+}
+
+export interface ModuleFile {
+  readonly path: string;
+  readonly sha256: string;
+}
+
+type Source =
+  | { readonly kind: 'text'; readonly text: string }
+  | { readonly kind: 'module'; readonly file: ModuleFile }
+  | { readonly kind: 'plugin'; readonly id: string; readonly options: Options };
+
+/** All that builds a model again, in another thread or on another day, as plain data. */
+export interface ModelSpec {
+  readonly name: string;
+  readonly source: Source;
+  readonly settings: ModelSettings;
+  readonly plugins: readonly ModuleFile[];
+}
+
+export interface LoadedModel {
+  readonly spec: ModelSpec;
+  readonly model: Model;
+  readonly registry: Registry;
+  /** The options that the model did not take. */
+  readonly otherOptions: Options;
+}
+
+export function fingerprint(specifier: string): ModuleFile {
+  const path = locateModule(specifier);
+  return { path, sha256: createHash('sha256').update(readFileSync(path)).digest('hex') };
+}
+
+interface Found {
+  readonly source: Source;
+  /** The options that a model plugin took. */
+  readonly taken: readonly string[];
+}
+
+const fromExample = ({ model }: ExamplePlugin): Found => ({ source: { kind: 'text', text: model }, taken: [] });
+
+async function findSource({ model: name, options = {}, onNote }: ModelRequest, registry: Registry): Promise<Found> {
+  if (/\.[cm]?[jt]s$/.test(name)) return { source: { kind: 'module', file: fingerprint(name) }, taken: [] };
+  const registered = [...registry.list('model'), ...registry.list('example')];
+  // A folder of that name may be the example's copy, or a run.
+  const plugin = existsSync(name) && !existsSync(`${name}/.`) ? undefined : registered.find(({ id }) => id === name);
+  if (plugin?.kind === 'example') return fromExample(plugin);
+  if (plugin) {
+    const parsed = parseOptions(plugin, options) as Options;
+    const made = await plugin.create(parsed);
+    return {
+      source: typeof made === 'string' ? { kind: 'text', text: made } : { kind: 'plugin', id: name, options },
+      taken: Object.keys(parsed),
+    };
+  }
+  if (!existsSync(name) && !/[./\\]/.test(name) && !existsSync(`${name}.motes`)) {
+    throw new MotesError('unknown-model', `There is no model file or registered model "${name}".`, {
+      hint: suggest(
+        name,
+        registered.map(({ id }) => id),
+        'registered models',
+      ),
+    });
+  }
+  return { source: { kind: 'text', text: await readText(name, 'model', { onNote }) }, taken: [] };
+}
+
+/** The values whose names are constants of a model, and the others. */
+export function splitConstants<Value>(
+  spec: ModelSpec,
+  values: Readonly<Record<string, Value>>,
+): [Record<string, number>, Record<string, Value>] {
+  const entries = Object.entries(values);
+  const known =
+    spec.source.kind === 'text' && entries.length > 0
+      ? parseModel(spec.source.text, spec.settings).constants
+      : new Map();
+  const constants = entries
+    .filter(([name]) => known.has(name))
+    .map(([name, value]) => [name, numberOption(name, value)]);
+  return [Object.fromEntries(constants), Object.fromEntries(entries.filter(([name]) => !known.has(name)))];
+}
+
+function numberOption(name: string, value: unknown): number {
+  if (typeof value === 'number' && !Number.isNaN(value)) return value;
+  throw new MotesError('bad-option', `Option "${name}" of the model is "${value}".`, { hint: 'Give a number.' });
+}
+
+export function withSettings(spec: ModelSpec, { constants, ...others }: ModelSettings): ModelSpec {
+  return {
+    ...spec,
+    settings: { ...spec.settings, ...others, constants: { ...spec.settings.constants, ...constants } },
+  };
+}
+
+export async function buildModel({ source, settings, name }: ModelSpec, registry: Registry): Promise<Model> {
+  if (source.kind === 'text') return compileModel(source.text, { ...settings, registry });
+  if (source.kind === 'plugin') {
+    const plugin = registry.get('model', source.id);
+    return (await plugin.create(parseOptions(plugin, source.options))) as Model;
+  }
+  const model = (await importDefault(source.file.path)) as Model | undefined;
+  if (typeof model?.lacks === 'function') return model;
+  throw new MotesError('bad-module', `The default export of ${name} is not a model.`, {
+    hint: 'Write: export default defineModel({ … })',
+  });
+}
+
+/**
+ * @param set values of parameters, among which those that name constants are applied to the model
+ * @param isExample whether the name can only mean an example
+ */
+export async function loadModel(
+  request: ModelRequest,
+  set: Readonly<Record<string, number>> = {},
+  isExample = false,
+): Promise<LoadedModel & { parameters: Record<string, number> }> {
+  const plugins = (request.plugins ?? []).map(fingerprint);
+  const registry = await loadRegistry(plugins.map(({ path }) => path));
+  const { source, taken } = isExample
+    ? fromExample(registry.get('example', request.model))
+    : await findSource(request, registry);
+  const { eventLimit, boundary, ...rest } = Object.fromEntries(
+    Object.entries(request.options ?? {}).filter(([key]) => !taken.includes(key)),
+  );
+  const settings = {
+    dynamics: request.dynamics,
+    step: request.step,
+    eventLimit: eventLimit === undefined ? undefined : numberOption('eventLimit', eventLimit),
+    boundary: boundary === undefined ? undefined : String(boundary),
+  };
+  if (source.kind !== 'text' && Object.values(settings).some((value) => value !== undefined)) {
+    throw new MotesError(
+      'bad-setting',
+      `${request.model} is not model text, so its dynamics cannot be changed from outside.`,
+      {
+        hint: 'Leave out --dynamics, --step, and the options eventLimit and boundary.',
+      },
+    );
+  }
+  const plain: ModelSpec = { name: request.model, source, settings: { ...settings, file: request.model }, plugins };
+  const [fromOptions, otherOptions] = splitConstants(plain, rest);
+  const [fromSet, parameters] = splitConstants(plain, set);
+  const spec = withSettings(plain, { constants: { ...fromOptions, ...fromSet } });
+  return { spec, model: await buildModel(spec, registry), registry, otherOptions, parameters };
+}
+
+/** Builds the model of a saved run or of a worker. Code that the run depends on must be as it was. */
+export async function reloadModel(spec: ModelSpec): Promise<{ model: Model; registry: Registry }> {
+  const files = [...spec.plugins, ...(spec.source.kind === 'module' ? [spec.source.file] : [])];
+  const changed = files.find(({ path, sha256 }) => !existsSync(path) || fingerprint(path).sha256 !== sha256);
+  if (changed) {
+    throw new MotesError(
+      'changed-module',
+      `The run depends on ${changed.path}, which has been changed or moved since.`,
+      {
+        hint: 'Put it back as it was. The folder "inputs" of the run has a copy.',
+      },
+    );
+  }
+  const registry = await loadRegistry(spec.plugins.map(({ path }) => path));
+  return { model: await buildModel(spec, registry), registry };
+}

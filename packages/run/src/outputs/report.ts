@@ -1,0 +1,101 @@
+import { basename } from 'node:path';
+import type { PluginInfo } from '@motes/core';
+import { type Execution, type Fit, filterTraces, observedNames, pluginsOf, priorSensitivity } from '@motes/fit';
+import { mean, stream } from '@motes/math';
+import type { FilterHealth, ReportData } from '@motes/report';
+import type { Run } from '../folder/run-folder.js';
+import type { Ensembles } from './ensembles.js';
+
+const PRIOR_DRAWS = 2000;
+const RHAT_CITATION = 'Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), Bayesian Analysis 16, 667–718';
+
+/** "Gordon, Salmond and Smith (1993), …" as "Gordon, Salmond and Smith 1993". */
+function cited({ id, citation }: PluginInfo): string {
+  const [, authors, year] = /^(.*?) \((\d{4})\)/.exec(citation ?? '') ?? [];
+  return authors ? `"${id}" (${authors} ${year})` : `"${id}"`;
+}
+
+function methodsParagraph(run: Run, { summary, recipe }: Fit): string {
+  const [method, filter, ...parts] = pluginsOf(run, recipe);
+  const likelihood = summary.particles
+    ? `The likelihood was estimated by the filter ${cited(filter)}${parts.map((part) => `, with ${cited(part)}`).join('')} and ${summary.particles} particles, at which the variance of the log estimate was about ${summary.noise?.toFixed(1)}.`
+    : `The likelihood was computed without Monte Carlo error by the filter ${cited(filter)}.`;
+  const exactness = summary.approximation
+    ? `The result is approximate (${summary.approximation}).`
+    : 'The method targets the exact posterior for that process.';
+  const thinning = summary.thin > 1 ? `, of which one in ${summary.thin} was kept` : '';
+  return [
+    `The model, as ${summary.process}, was fitted to ${run.series.times.length} rows of data with Motes ${run.packages['@motes/run']}, by the method ${cited(method)}.`,
+    likelihood,
+    exactness,
+    `Each of ${summary.chains} chains ran ${summary.warmupIterations} iterations of adaptive warm-up, which were discarded, and then ${summary.iterations} with a fixed kernel${thinning}.`,
+    'Convergence was judged by rank-normalised split R-hat and by bulk and tail effective sample sizes (Vehtari, Gelman, Simpson, Carpenter and Bürkner 2021).',
+  ].join(' ');
+}
+
+/** Increments are centred at each point, so that their spread is the filter's noise and not the posterior's. */
+async function filterHealth(run: Run, fit: Fit, execution: Execution): Promise<FilterHealth | undefined> {
+  const { particles } = fit.summary;
+  if (!particles) return undefined;
+  const groups = await filterTraces(run, fit, 4, 12, execution);
+  const increments = groups.flatMap((traces) => {
+    const centres = run.series.times.map((_, row) =>
+      mean(traces.map((trace) => trace.increments[row]).filter(Number.isFinite)),
+    );
+    return traces.map((trace) => trace.increments.map((value, row) => value - centres[row]));
+  });
+  return { particles, increments, ess: groups.flat().flatMap(({ ess }) => (ess ? [ess] : [])) };
+}
+
+export async function reportData(run: Run, fit: Fit, ensembles: Ensembles, execution: Execution): Promise<ReportData> {
+  const { model, series, spec, registry } = run;
+  const { summary, draws } = fit;
+  const { parameters } = model;
+  const rng = stream(fit.seed, 'prior');
+  const priorRows = Array.from({ length: PRIOR_DRAWS }, () => parameters.draw(rng)).map((theta) => [
+    ...theta,
+    ...parameters.derive(theta),
+  ]);
+  const sensitivity = priorSensitivity(run, fit);
+  const example = registry.list('example').find(({ id }) => id === run.dataName);
+  const citations = [...pluginsOf(run, fit.recipe).map(({ citation }) => citation), RHAT_CITATION, example?.citation];
+  return {
+    title: example ? example.id : `${basename(spec.name)} fitted to ${basename(run.dataName)}`,
+    converged: summary.converged,
+    verdict: summary.verdict,
+    warnings: [...summary.warnings, ...ensembles.warnings],
+    approximation: summary.approximation,
+    axis: model.schema.time,
+    times: series.times,
+    quantities: draws.quantities.map((name, k) => ({
+      name,
+      derived: k >= parameters.names.length,
+      summary: summary.parameters[name],
+      chains: draws.of(name),
+      priorDraws: Float64Array.from(priorRows, (row) => row[k]),
+      priorSensitivity: sensitivity[name],
+    })),
+    columns: observedNames(model).map((name, k) => ({
+      name,
+      observed: series.columns[k],
+      fitted: ensembles.fitted.map((columns) => columns[k]),
+      posteriorPredictive: ensembles.posterior.map((columns) => columns[k]),
+      priorPredictive: ensembles.prior.map((columns) => columns[k]),
+    })),
+    states: model.states.map((name, k) => ({ name, values: ensembles.states.map((states) => states[k]) })),
+    filterHealth: await filterHealth(run, fit, execution),
+    methods: methodsParagraph(run, fit),
+    citations: [...new Set(citations)].filter((citation) => citation !== undefined),
+    facts: [
+      ['Seed', summary.seed],
+      ['Draws', `${summary.chains} × ${summary.draws}`],
+      ['Proposals accepted', `${(100 * summary.acceptanceRate).toFixed(0)}%`],
+      ['Time', `${summary.seconds.toFixed(1)} s (${summary.cpuSeconds.toFixed(1)} s of CPU)`],
+      ...Object.entries(spec.settings.constants ?? {}).map(([name, value]): [string, string] => [
+        `Constant ${name}`,
+        String(value),
+      ]),
+    ],
+    modelText: spec.source.kind === 'text' ? spec.source.text : undefined,
+  };
+}

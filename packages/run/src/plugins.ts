@@ -1,0 +1,48 @@
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { createRegistry, isMotesError, MotesError, type Plugin, type Registry } from '@motes/core';
+import { methodPlugins } from '@motes/fit';
+import { sirPlugins } from '@motes/model-sir';
+
+/** The absolute path of a file, or of a package as seen from the working folder. */
+export function locateModule(specifier: string): string {
+  if (existsSync(specifier)) return resolve(specifier);
+  try {
+    return createRequire(join(process.cwd(), 'index.js')).resolve(specifier);
+  } catch {
+    throw new MotesError('missing-module', `There is no file or installed package "${specifier}".`, {
+      hint: 'Give the path of a JavaScript file, or install the package in this folder.',
+    });
+  }
+}
+
+/** The default export of a user's module. */
+export async function importDefault(path: string): Promise<unknown> {
+  try {
+    return await (await import(pathToFileURL(path).href)).default;
+  } catch (error) {
+    if (isMotesError(error)) throw error;
+    throw new MotesError('bad-module', `${path} could not be loaded: ${(error as Error)?.message ?? error}`, {
+      hint: /\.[cm]?ts$/.test(path)
+        ? 'Compile it to JavaScript first.'
+        : 'Check that it runs under Node as an ES module.',
+    });
+  }
+}
+
+/** The built-in plugins, and those that some modules export by default: each one plugin, or an array. */
+export async function loadRegistry(modules: readonly string[] = []): Promise<Registry> {
+  let registry = createRegistry([...methodPlugins, ...sirPlugins]);
+  for (const path of modules.map(locateModule)) {
+    const exported = await importDefault(path);
+    if (!exported) {
+      throw new MotesError('bad-plugin', `${path} has no default export.`, {
+        hint: 'Export a plugin, or an array of them, by default.',
+      });
+    }
+    registry = registry.with([exported].flat() as Plugin[]);
+  }
+  return registry;
+}
