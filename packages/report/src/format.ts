@@ -12,7 +12,7 @@ export function powerOfTen(exponent: number): string {
 export const grouped = (digits: string | number): string =>
   String(digits).replace(/\d+/, (whole) => (whole.length > 4 ? whole.replace(/\B(?=(\d{3})+$)/g, ',') : whole));
 
-export const isOrdinary = (value: number): boolean => Math.abs(value) >= 1e-4 && Math.abs(value) < 1e7;
+const isOrdinary = (value: number): boolean => Math.abs(value) >= 1e-4 && Math.abs(value) < 1e7;
 
 /** A number rounded to the digit that is worth 10^place. */
 export function toPlace(value: number, place: number, plain: boolean = isOrdinary(value)): string {
@@ -30,13 +30,15 @@ export function significant(value: number, digits: number): string {
   return toPlace(value, Number.isFinite(value) ? exponentOf(Number(value.toPrecision(digits))) - digits + 1 : 0);
 }
 
-/** An estimate with three significant digits, and more if its spread needs them to show. */
+export const withoutZeros = (text: string): string => text.replace(/\.0+(?!\d)|(?<=\.\d*[1-9])0+(?!\d)/, '');
+
+/** An estimate with three significant digits: two if it is within its spread of zero, more if the spread needs them. */
 export function estimate(value: number, spread: number): string {
-  if (!Number.isFinite(value) || !(spread > 0 && spread < Infinity)) return significant(value, 4);
-  const spreadPlace = exponentOf(spread) - 1;
-  // Near zero, a second digit would be far finer than the draws can tell.
-  const size = exponentOf(value);
-  return toPlace(value, Math.min(spreadPlace, size < spreadPlace ? size - 1 : size - 2));
+  if (!Number.isFinite(value) || !(spread > 0 && spread < Infinity)) {
+    return withoutZeros(significant(value, 6));
+  }
+  const place = Math.min(exponentOf(spread) - 1, exponentOf(value) - (Math.abs(value) < spread ? 1 : 2));
+  return toPlace(value, place, isOrdinary(value) || (place <= 0 && Math.abs(value) > 1 && Math.abs(value) < 1e15));
 }
 
 export function percent(share: number): string {

@@ -21,7 +21,7 @@ nav{display:flex;flex-wrap:wrap;gap:4px 18px;margin-top:16px;font-size:.875rem}
 .scroll{overflow-x:auto}
 table{width:100%;border-collapse:collapse;font-size:.875rem;font-variant-numeric:tabular-nums}
 th,td{padding:5px 8px;text-align:right;white-space:nowrap;border-bottom:1px solid #e6e6e6}
-thead th{border-bottom:1px solid #1a1a1a;vertical-align:bottom}
+thead th{border-bottom:1px solid #1a1a1a;vertical-align:bottom;white-space:normal;overflow-wrap:normal}
 th:first-child{position:sticky;left:0;padding-left:0;background:#fff;text-align:left}
 th bdi{display:inline-block;width:max-content;max-width:min(16rem,35vw);white-space:normal}
 small{color:#595959;font-weight:400}

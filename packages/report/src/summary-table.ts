@@ -3,7 +3,7 @@ import { estimate, grouped, significant, toPlace } from './format.js';
 import { type Html, html } from './html.js';
 import type { ReportData, ReportedQuantity } from './report-data.js';
 
-const HEADINGS = ['Mean', 'SD', '2.5%', 'Median', '97.5%', 'MCSE', 'Bulk ESS', 'Tail ESS', 'R-hat'];
+const HEADINGS = ['Mean', 'SD', '2.5%', 'Median', '97.5%', 'MCSE', 'Bulk ESS', 'Tail ESS', 'R‑hat'];
 
 const cell = (text: string, flagged: boolean = false): Html =>
   flagged ? html`<td class="flag">▲&nbsp;${text}</td>` : html`<td>${text}</td>`;

@@ -1,6 +1,6 @@
 import { dayNumber, type TimeAxis } from '@motes/core';
-import { range, ticks, utcFormat, utcTicks } from 'd3';
-import { clamp, exponentOf, isOrdinary, powerOfTen, toPlace } from '../format.js';
+import { range, ticks, utcDay, utcFormat, utcTicks } from 'd3';
+import { clamp, exponentOf, powerOfTen, toPlace, withoutZeros } from '../format.js';
 import type { Interval } from '../samples.js';
 
 export interface Tick {
@@ -10,6 +10,8 @@ export interface Tick {
 
 export interface Axis {
   readonly label: string;
+  /** Added to the label: the kind of scale, or what was taken out of the ticks to keep them short. */
+  readonly suffix: string;
   readonly type: 'linear' | 'log' | 'symlog';
   readonly domain: Interval;
   /** Where a symlog axis turns from linear to logarithmic. */
@@ -32,17 +34,27 @@ function drawable([least, greatest]: Interval): Interval {
 
 export function linearAxis(label: string, interval: Interval, whole: boolean = false): Axis {
   const domain = drawable(interval);
+  const [low, high] = domain;
+  const offsetPlace = exponentOf(high - low) + 1;
+  const isNarrow = high - low < 1e-5 * Math.abs(low);
+  const offset = isNarrow ? Number(high.toExponential(exponentOf(high) - offsetPlace)) : 0;
+  const size = Math.max(Math.abs(low - offset), Math.abs(high - offset));
+  const power = size >= 1e-3 && size < 1e6 ? 0 : exponentOf(size);
+  const shift = isNarrow ? ` ${offset > 0 ? '−' : '+'} ${withoutZeros(toPlace(Math.abs(offset), offsetPlace))}` : '';
   return {
     label,
+    suffix: shift + (power ? ` (×${powerOfTen(power)})` : ''),
     type: 'linear',
     domain,
     ticks(count: number): Tick[] {
-      const values = ticks(...domain, count).filter((value) => !whole || Number.isInteger(value));
+      const values = ticks(low - offset, high - offset, count).filter((value) => !whole || Number.isInteger(value));
       if (values.length === 0) return [];
-      const plain = isOrdinary(Math.max(...domain.map(Math.abs)));
       const step = values.length > 1 ? values[1] - values[0] : values[0];
-      const place = exponentOf(Number(step.toPrecision(1)));
-      return values.map((value) => ({ value, text: value === 0 ? '0' : toPlace(value, place, plain) }));
+      const place = exponentOf(Number(step.toPrecision(1))) - power;
+      return values.map((value) => ({
+        value: value + offset,
+        text: value === 0 ? '0' : toPlace(value / 10 ** power, place, true),
+      }));
     },
   };
 }
@@ -59,7 +71,13 @@ function decades(from: number, to: number, count: number): Tick[] {
 
 export function logAxis(label: string, domain: Interval): Axis {
   const [from, to] = domain.map(Math.log10);
-  return { label, type: 'log', domain, ticks: (count) => decades(Math.ceil(from), Math.floor(to), count + 1) };
+  return {
+    label,
+    suffix: ' (log scale)',
+    type: 'log',
+    domain,
+    ticks: (count) => decades(Math.ceil(from), Math.floor(to), count + 1),
+  };
 }
 
 /** Linear up to about `scale` on either side of zero, and logarithmic beyond. */
@@ -68,6 +86,7 @@ export function symlogAxis(label: string, domain: Interval, scale: number): Axis
   const [low, high] = domain;
   return {
     label,
+    suffix: ' (symlog scale)',
     type: 'symlog',
     domain,
     constant: 10 ** (first - 1),
@@ -100,13 +119,16 @@ export function timeAxis({ column, calendar, discrete }: TimeAxis, times: Float6
   if (!(start > -LAST_DATE && stop < LAST_DATE)) return plain;
   return {
     ...plain,
+    suffix: '',
     ticks(count: number): Tick[] {
       const wholeDays = calendar.days >= 1 && stop - start >= DAY;
-      const dates = utcTicks(
-        new Date(start),
-        new Date(stop),
-        wholeDays ? Math.min(count, (stop - start) / DAY) : count,
-      );
+      const [from, to] = [new Date(start), new Date(stop)];
+      const days = (stop - start) / DAY;
+      // The usual steps leap from two days to a week, which leaves a fortnight with two ticks.
+      const dates =
+        wholeDays && days <= 60
+          ? utcDay.range(from, new Date(stop + 1), Math.ceil(days / count))
+          : utcTicks(from, to, count);
       const format = utcFormat(dateFormat(dates.length > 1 ? +dates[1] - +dates[0] : DAY));
       return dates.map((date, i) => {
         const [top, bottom] = format(date).split('\n');

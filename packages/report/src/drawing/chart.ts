@@ -68,7 +68,7 @@ export function chart({ description, x, y, marks, wide, grounded }: Chart): Html
   const marginBottom = xTicks.some(({ text }) => text.includes('\n')) ? 52 : 40;
   const [xValues, yValues] = [xTicks, yTicks].map((ticks) => ticks.map(({ value }) => value));
   const label = (axis: Axis, most: number): string[] => [
-    axis.type === 'linear' ? shorten(axis.label, most) : `${shorten(axis.label, most - 6)} (${axis.type})`,
+    shorten(axis.label, Math.max(10, most - Math.ceil(0.7 * axis.suffix.length))) + axis.suffix,
   ];
   const svg = Plot.plot({
     document,

@@ -57,7 +57,10 @@ export function bandAxis(label: string, bands: readonly Band[], data: readonly P
     ...bands.flatMap(({ lowest, low, median, high, highest }) => [lowest, low, median, high, highest]),
   ]);
   const scale = sizeOf(extent(observed)) || sizeOf(extent(bands.flatMap(({ low, high }) => [low, high])));
-  if (!(scale > 1e-290 && sizeOf(whole) > 20 * scale)) return linearAxis(label, whole);
+  if (!(scale > 1e-290 && sizeOf(whole) > 20 * scale)) {
+    const nearZero = whole[0] > 0 && whole[0] < 0.2 * whole[1];
+    return linearAxis(label, nearZero ? [0, whole[1]] : whole);
+  }
   const reach = Math.min(1e6 * scale, 1e300);
   return symlogAxis(
     label,

@@ -95,7 +95,7 @@ export function filterHealthFigure(data: ReportData): Html | false {
       { label: 'Lowest of any run', shape: 'line', colour: ORANGE },
     ],
     grid([essPanel(data, health), variancePanel(data, health)], true),
-    `Runs of the filter at posterior draws (runs: ${health.increments.length}; particles: ${grouped(health.particles)}).`,
+    `Repeated runs of the filter at posterior draws, with ${grouped(health.particles)} particles.`,
     'A dip in the effective sample size, or a peak in the variance, marks a datum that the model finds hard to reach.',
     times.length > MOST_TIMES &&
       `Each point is the worst of ${Math.ceil(times.length / MOST_TIMES)} neighbouring rows.`,

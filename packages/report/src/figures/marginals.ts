@@ -5,7 +5,7 @@ import { chart, type Point } from '../drawing/chart.js';
 import { figure, grid, panel } from '../drawing/layout.js';
 import { BLUE, VERMILION } from '../drawing/palette.js';
 import { chooseQuantities } from '../flags.js';
-import { clamp, percent, significant } from '../format.js';
+import { clamp, estimate, percent } from '../format.js';
 import type { Html } from '../html.js';
 import type { ReportData, ReportedQuantity } from '../report-data.js';
 import { type Interval, joined, sortedFinite, thinned } from '../samples.js';
@@ -22,13 +22,13 @@ interface Histogram {
 }
 
 /** Scaled by all `total` draws, so that a prior which lies mostly out of view looks as low as it is. */
-export function histogram(sorted: Float64Array, total: number, [low, high]: Interval, view: View): Histogram {
+function histogram(sorted: Float64Array, total: number, [low, high]: Interval, view: View): Histogram {
   const inside = sorted.filter((value) => value >= low && value <= high);
   const share = inside.length / total;
   if (inside.length === 0) return { outline: [], share };
   // Bars stop where the draws do, so that none straddles a bound of the support.
   let [start, stop] = [Math.max(low, sorted[0]), Math.min(high, sorted[sorted.length - 1])].map(view.to);
-  let bins = clamp(Math.round(Math.sqrt(inside.length) / 2), 1, 32);
+  let bins = clamp(Math.round(1.5 * Math.cbrt(inside.length)), 1, 32);
   if (view.to(1) === 1 && stop - start < 1000 && inside.every(Number.isInteger)) {
     // Every bar must hold the same number of whole values.
     const values = Math.floor(stop) - Math.ceil(start) + 1;
@@ -58,7 +58,7 @@ function marginalPanel({ name, chains, priorDraws }: ReportedQuantity): Html {
   const all = joined(thinned(chains, MOST_DRAWS));
   const draws = sortedFinite(all);
   if (draws.length === 0) return panel(name, 'No draw is a finite number.');
-  if (draws[0] === draws.at(-1)) return panel(name, `Constant at ${significant(draws[0], 4)}.`);
+  if (draws[0] === draws.at(-1)) return panel(name, `Every draw is ${estimate(draws[0], 0)}.`);
   const view = viewOf(draws);
   const priorSorted = sortedFinite(priorDraws);
   const bulk = bulkOf(draws, view);
@@ -73,7 +73,7 @@ function marginalPanel({ name, chains, priorDraws }: ReportedQuantity): Html {
     Math.max(...corners.map(([, top]) => top)),
   ]);
   const marks = [
-    Plot.areaY(posterior.outline, { x: '0', y: '1', fill: BLUE, fillOpacity: FILL_OPACITY }),
+    Plot.areaY(posterior.outline, { x: '0', y1: 0, y2: '1', fill: BLUE, fillOpacity: FILL_OPACITY }),
     Plot.line(prior.outline, { stroke: VERMILION, strokeWidth: 1.75 }),
   ];
   return panel(

@@ -19,7 +19,7 @@ interface Trace {
 }
 
 /** Thins a chain, but keeps its extremes and both ends of its longest stay. */
-export function traceOf(chain: Float64Array, most: number): Trace {
+function traceOf(chain: Float64Array, most: number): Trace {
   let stay = { start: 0, length: 1 };
   let [start, lowest, highest] = [0, 0, 0];
   for (let i = 1; i < chain.length; i++) {
