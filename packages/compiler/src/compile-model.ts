@@ -11,7 +11,7 @@ import { createLinearGaussian, type LinearForm, linearForm } from './model/linea
 import { createParameterSpace } from './model/parameter-space.js';
 import { type DynamicsPlugin, expressionsOf } from './motion.js';
 import { loadRuntime } from './runtime/runtime.js';
-import { assemble } from './wasm/assemble.js';
+import { assembleNow } from './wasm/assemble.js';
 
 /** The built-in ways for a model to run. */
 export const dynamicsPlugins: readonly DynamicsPlugin[] = [jump, binomial, leap, langevin, euler, ode, discrete];
@@ -23,7 +23,13 @@ export interface CompileOptions extends ModelSettings {
 
 /** A model compiled from text. */
 export interface CompiledModel extends Model {
-  readonly graph: ModelGraph;
+  /** Its graph, made ready for the methods that derive their own kernels from it. */
+  readonly plan: Plan;
+}
+
+/** Undefined for a model that was not compiled from a graph. */
+export function planOf(model: Model): Plan | undefined {
+  return (model as Partial<CompiledModel>).plan;
 }
 
 function isDeterministic({ blueprint }: Plan): boolean {
@@ -52,7 +58,7 @@ export async function compileModel(source: string | ModelGraph, options: Compile
   const graph = typeof source === 'string' ? parseModel(source, options) : source;
   const plan = planModel(graph, options.registry ?? createRegistry(dynamicsPlugins));
   const kernels = emitKernels(plan.blueprint);
-  const compiled = { plan, kernels, runtime: await loadRuntime(), module: await assemble(kernels.text) };
+  const compiled = { plan, kernels, runtime: await loadRuntime(), module: assembleNow(kernels.text) };
   let form: LinearForm | string | undefined;
   const linear = (): LinearForm | string => {
     form ??= linearForm(plan);
@@ -60,6 +66,7 @@ export async function compileModel(source: string | ModelGraph, options: Compile
   };
   const reasons: Record<Ability, () => string | undefined> = {
     simulation: () => undefined,
+    graph: () => undefined,
     deterministic: () => (isDeterministic(plan) ? undefined : 'its states are random'),
     'linear-gaussian': () => (typeof linear() === 'string' ? (linear() as string) : undefined),
     'observation-density'() {
@@ -74,7 +81,7 @@ export async function compileModel(source: string | ModelGraph, options: Compile
   };
   const restarts = (index: number): boolean => plan.blueprint.restarts[index];
   return {
-    graph,
+    plan,
     name: options.file ?? 'model',
     schema: schemaOf(plan),
     parameters: createParameterSpace(graph),

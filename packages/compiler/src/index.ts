@@ -1,6 +1,10 @@
 export * from './compile-model.js';
+export * from './compiled-function.js';
+export { boundedStep } from './dynamics/shared.js';
 export * from './functions/define-model.js';
 export type { ModelDefinition, Moment } from './functions/definition.js';
 export * from './functions/distribution.js';
+export type { Plan } from './model/blueprint.js';
+export { Schedule } from './model/schedule.js';
 export type { Assignment, DynamicsPlugin, Flow, JumpChannel, Jumps, Loss, Motion, Phase, Program } from './motion.js';
 export * from './template.js';

@@ -42,6 +42,8 @@ export interface Jumps {
   readonly afterwards: readonly Check[];
   /** True where an event has taken a particle out of its domain, for weight zero. */
   readonly outside?: Expr;
+  /** Assignments that follow each event, with `t` at its time. */
+  readonly afterEvent?: Program;
 }
 
 /** Ordinary differential equations solved over a step. Each assignment is a state's derivative. */
@@ -63,6 +65,10 @@ export type Phase = Program | Jumps | Flow;
  */
 export interface Motion {
   readonly phases: readonly Phase[];
+  /** Runs once, after the initial states are drawn. */
+  readonly atStart?: Program;
+  /** Times, in the parameters alone, at which a step is split in two. */
+  readonly cuts?: readonly Expr[];
   /** How many steps a gap of this length takes. */
   steps(gap: number): number;
   /** The step length, if the law of the process depends on it. */

@@ -10,3 +10,4 @@ export type * from './random.js';
 export * from './registry.js';
 export * from './series.js';
 export type * from './summary.js';
+export type * from './surrogate.js';

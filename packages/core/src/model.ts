@@ -80,7 +80,8 @@ export interface LinearGaussianSystem {
 }
 
 /** Something that a model can do and a method may need. Plugins may add their own. */
-export type Ability = 'simulation' | 'observation-density' | 'linear-gaussian' | 'deterministic' | (string & {});
+export type Ability =
+  'simulation' | 'observation-density' | 'linear-gaussian' | 'deterministic' | 'graph' | (string & {});
 
 export interface Model {
   readonly name: string;

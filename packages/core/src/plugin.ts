@@ -4,6 +4,7 @@ import type { Estimator, Exactness, Resampler } from './estimator.js';
 import type { Kernel, Target } from './kernel.js';
 import type { Ability, Model } from './model.js';
 import type { Registry } from './registry.js';
+import type { Surrogate } from './surrogate.js';
 
 /** The version of the plugin contracts. A plugin states the one that it was written for. */
 export const API_VERSION = 1;
@@ -20,6 +21,8 @@ export interface PluginInfo<Parsed = unknown> {
   readonly exactness: Exactness;
   /** The abilities that a model must have. */
   readonly needs?: readonly Ability[];
+  /** Why it cannot serve a model, beyond `needs`; undefined if it can. */
+  obstacle?(model: Model): string | undefined;
   /** A schema for an object. It is given every option of a run, and must drop the keys that are not its own. */
   readonly options?: StandardSchemaV1<unknown, Parsed>;
   readonly citation?: string;
@@ -51,6 +54,13 @@ export interface MethodPlugin<Parsed = unknown> extends PluginInfo<Parsed> {
   create(target: Target, options: Parsed): Kernel;
 }
 
+export interface SurrogatePlugin<Parsed = unknown> extends PluginInfo<Parsed> {
+  readonly kind: 'surrogate';
+  /** Whether its guesses can come with a gradient. */
+  readonly gradients: boolean;
+  create(context: Omit<FilterContext<Parsed>, 'particles'>): Surrogate;
+}
+
 /** The draws of one quantity, an array per chain, all of one length. */
 export type Chains = readonly Float64Array[];
 
@@ -78,6 +88,7 @@ export interface PluginKinds {
   method: MethodPlugin;
   filter: FilterPlugin;
   resampler: ResamplerPlugin;
+  surrogate: SurrogatePlugin;
   diagnostic: DiagnosticPlugin;
   model: ModelPlugin;
   example: ExamplePlugin;

@@ -1,7 +1,9 @@
 export type { ModelSettings } from './elaborate/settings.js';
 export * from './graph/algebra.js';
+export * from './graph/derivative.js';
 export * from './graph/expr.js';
 export { formula } from './graph/formula.js';
+export * from './graph/matrix.js';
 export { isOperation, isTest, type Operation, operationFunction } from './graph/operations.js';
 export { nodesOf, type Rewrite, rewriter, sharer } from './graph/rewrite.js';
 export * from './graph/tape.js';

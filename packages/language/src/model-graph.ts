@@ -59,12 +59,23 @@ export interface UpdateNode {
   readonly site: Site;
 }
 
+/** Sets states at the moment when a test turns from false to true. */
+export interface EventNode {
+  readonly test: Expr;
+  readonly values: ReadonlyMap<number, Expr>;
+  /** Whether a test that holds at the start leaves the event unfired. */
+  readonly later: boolean;
+  /** The hidden state that keeps whether the test held. */
+  readonly memory: number;
+  readonly site: Site;
+}
+
 export type ObservationNode = { readonly column: number; readonly site: Site } & (
   | { readonly law: Law }
   | { readonly law?: undefined; readonly exact: Expr }
 );
 
-/** A hidden state that observations read, numbered after the declared ones. */
+/** A hidden state that observations or events read, numbered after the declared ones. */
 export interface TallyNode {
   readonly name: string;
   /** Whether it restarts from zero after each row. */
@@ -86,6 +97,7 @@ export interface ModelGraph {
   readonly reactions: readonly ReactionNode[];
   readonly equations: readonly EquationNode[];
   readonly updates: readonly UpdateNode[];
+  readonly events: readonly EventNode[];
   readonly observations: readonly ObservationNode[];
   /** The covariates, by schema column. */
   readonly covariates: ReadonlyMap<number, { readonly interpolation?: Interpolation; readonly site: Site }>;

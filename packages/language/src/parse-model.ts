@@ -1,5 +1,6 @@
 import { MotesError, suggest } from '@motes/core';
 import { lowerData } from './elaborate/data.js';
+import { lowerEvents } from './elaborate/events.js';
 import { Lowering } from './elaborate/lowering.js';
 import { lowerParameters } from './elaborate/parameters.js';
 import { lowerEquations, lowerReactions, lowerStates, lowerUpdates } from './elaborate/process.js';
@@ -100,13 +101,16 @@ export function parseModel(text: string, settings: ModelSettings = {}): ModelGra
     equations: lowerEquations(lowering),
     updates: lowerUpdates(lowering),
   };
+  const events = lowerEvents(lowering, symbols.elements('state').length + lowering.tallies.length);
+  const memories = events.map(({ site }) => ({ name: site.label, restarts: false }));
   const axis = timeAxis(time, lowering, process.updates.length > 0);
   const graph: ModelGraph = {
     schema: { time: axis, columns },
     dynamics: dynamicsSettings(statements, lowering, settings, defaultDynamics(process)),
     constants,
     states: lowerStates(lowering, process.reactions, axis.start),
-    tallies: lowering.tallies.map(({ name, restarts }) => ({ name, restarts })),
+    tallies: [...lowering.tallies.map(({ name, restarts }) => ({ name, restarts })), ...memories],
+    events,
     ...parameters,
     ...process,
     ...data,

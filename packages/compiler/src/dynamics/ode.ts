@@ -1,6 +1,4 @@
 import {
-  affineIn,
-  apply,
   type Expr,
   formula,
   type ModelGraph,
@@ -23,6 +21,7 @@ import {
   lossesOf,
   netChanges,
   refuseDiscreteTime,
+  switchTime,
   unsuitable,
 } from './shared.js';
 
@@ -77,12 +76,11 @@ const SWITCHING = ['less', 'lessOrEqual', 'floor', 'ceil', 'round'];
 
 /** An adaptive solver can step over a pulse unseen, so it is told where the slopes switch, or must be given a step. */
 function switchTimes(graph: ModelGraph, slopes: readonly Expr[]): Expr[] {
-  const inTime = affineIn(Uses.time, (node) => (node.op === 'time' ? 0 : undefined));
   return nodesOf(slopes)
     .filter((node) => SWITCHING.includes(node.op) && node.uses & Uses.time && !variesByParticle(node))
-    .flatMap(({ args }) => {
-      const gap = args.length === 2 ? inTime(apply('subtract', args[0], args[1])) : undefined;
-      if (gap) return [formula('-offset / slope', { offset: gap.offset, slope: gap.terms.get(0) })];
+    .flatMap((node) => {
+      const time = switchTime(node);
+      if (time) return [time];
       if (graph.dynamics.step !== undefined) return [];
       const hint = 'Give a step shorter than the briefest phase, as in "dynamics ode step 0.1".';
       throw unsuitable(graph, 'needs a step for this model, whose rates switch at times that it cannot work out', hint);

@@ -1,5 +1,6 @@
 import { API_VERSION, MotesError } from '@motes/core';
 import {
+  affineIn,
   apply,
   type Check,
   combine,
@@ -16,6 +17,7 @@ import {
   STEP,
   state,
   sum,
+  Uses,
   variate,
 } from '@motes/language';
 import { type Assignment, type DynamicsPlugin, EXPLOSION, type Loss, type Motion, type Program } from '../motion.js';
@@ -55,6 +57,13 @@ export function equalSteps(graph: ModelGraph): Pick<Motion, 'step' | 'steps'> & 
     throw unsuitable(graph, 'needs a step for this model', `Write "dynamics ${id} step 0.1", or pass --step 0.1.`);
   // The slack keeps 0.3 / 0.1 from making four steps.
   return { step, steps: (gap) => Math.max(1, Math.ceil(gap / step - 1e-9)) };
+}
+
+/** The time at which the two sides of a comparison meet, if they are linear in it. */
+export function switchTime({ args }: Expr): Expr | undefined {
+  const inTime = affineIn(Uses.time, (node) => (node.op === 'time' ? 0 : undefined));
+  const gap = args.length === 2 ? inTime(apply('subtract', args[0], args[1])) : undefined;
+  return gap && formula('-offset / slope', { offset: gap.offset, slope: gap.terms.get(0) });
 }
 
 export function clampTo([lower, upper]: readonly [number, number], value: Expr): Expr {

@@ -1,4 +1,5 @@
 import { type Expr, type Rewrite, rewriter, state, Uses } from '@motes/language';
+import { readCheck } from '../dynamics/shared.js';
 import type { Jumps } from '../motion.js';
 import type { Block } from '../wasm/block.js';
 import { load, type Value } from '../wasm/value.js';
@@ -69,11 +70,7 @@ export function emitEvent(
   const fires = block.let(clock.lt(pack.end));
   current.set(pack.clockIndex, clock);
   const thinned = channels.some(({ bound }) => bound);
-  const timedChecks = jumps.atEvents.map((check) => ({
-    ...check,
-    holds: atEvent(check.holds),
-    value: atEvent(check.value),
-  }));
+  const timedChecks = jumps.atEvents.map((check) => readCheck(check, atEvent));
   emitChecks(module, scope, block, timedChecks, { states, time: clock, counts: fires });
   const sums = thinned
     ? runningSums(
@@ -103,6 +100,20 @@ export function emitEvent(
   });
   // A clock of NaN stops a particle and marks it as outside its domain.
   if (jumps.outside) block.set(clock, clock.or(after.mask(module.share(jumps.outside)).and(fires)));
+  if (jumps.afterEvent) {
+    const { assignments, checks } = jumps.afterEvent;
+    emitChecks(
+      module,
+      after,
+      block,
+      checks.map((check) => readCheck(check, atEvent)),
+      { states, time: clock, counts: fires },
+    );
+    const results = assignments.map(({ state: index, value }) =>
+      fires.select(after.value(atEvent(value)), after.value(module.share(state(index)))),
+    );
+    for (const [k, { state: index }] of assignments.entries()) current.set(index, block.let(results[k]));
+  }
   // A candidate past the end says nothing of the time after it, where other bounds hold.
   if (thinned) block.set(clock, clock.atMost(pack.end));
   for (const [index, value] of current) block.store(pack.column(index), offset, value);

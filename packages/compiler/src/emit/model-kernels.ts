@@ -7,6 +7,7 @@ import { stateColumn } from './frame.js';
 import { emitJumps } from './jumps.js';
 import { KernelModule } from './kernel-module.js';
 import { emitProgram, type Tile, workOf } from './program.js';
+import type { Scope } from './scope.js';
 
 /** Everything that a particle system computes, with draws expanded and data turned into inputs. */
 export interface Blueprint {
@@ -15,7 +16,9 @@ export interface Blueprint {
   /** For each state that a cloud holds, whether it restarts from zero after every row. */
   readonly restarts: readonly boolean[];
   readonly initial: Program;
+  readonly atStart?: Program;
   readonly phases: readonly Phase[];
+  readonly cuts?: readonly Expr[];
   /** Scores a row. */
   readonly score: Program;
   readonly ceiling: Expr;
@@ -54,20 +57,42 @@ export function columnsWritten({ restarts, phases, observe }: Blueprint): number
     .reduce((most, { state }) => Math.max(most, state + 1), restarts.length);
 }
 
+function emitPhases(tile: Tile, phases: readonly Phase[], step: Value, end: Value): void {
+  const { block, bytes, logWeights, time } = tile;
+  for (const phase of phases) {
+    if (phase.kind === 'program') emitProgram(tile, phase);
+    else if (phase.kind === 'jumps') emitJumps(tile, phase, end);
+    else block.when(call('i32', SOLVE_FLOW.name, bytes, logWeights, time, step), (fault) => fault.return(i32(1)));
+  }
+}
+
 /** A kernel for one tile: (bytes, address of the log weights, time, step, steps) to whether a check failed. */
-function tileKernel(module: KernelModule, name: string, phases: readonly Phase[]): void {
+function tileKernel(module: KernelModule, name: string, phases: readonly Phase[], cuts: readonly Expr[] = []): void {
   const { body, params } = module.func({ name, params: ['i32', 'i32', 'f64', 'f64', 'i32'], result: 'i32' });
   const [bytes, logWeights, start, step, steps] = params;
   const row = module.rowScope(body, step);
+  const tileAt = (block: Block, outer: Scope, time: Value): Tile => ({
+    module,
+    block,
+    common: module.timeScope(block, outer, time),
+    bytes,
+    logWeights,
+    time,
+  });
   body.each(steps, 1, (block, count) => {
-    const timeAfter = (done: Value): Value => block.let(start.add(step.mul(done.convert('f64', 'f64.convert_i32_u'))));
-    const time = timeAfter(count);
-    const tile: Tile = { module, block, common: module.timeScope(block, row, time), bytes, logWeights, time };
-    for (const phase of phases) {
-      if (phase.kind === 'program') emitProgram(tile, phase);
-      else if (phase.kind === 'jumps') emitJumps(tile, phase, timeAfter(count.add(1)));
-      else block.when(call('i32', SOLVE_FLOW.name, bytes, logWeights, time, step), (fault) => fault.return(i32(1)));
-    }
+    const [from, end] = [count, count.add(1)].map((done) =>
+      block.let(start.add(step.mul(done.convert('f64', 'f64.convert_i32_u')))),
+    );
+    if (cuts.length === 0) return emitPhases(tileAt(block, row, from), phases, step, end);
+    return block.repeat((piece) => {
+      const to = piece.let(end);
+      for (const cut of cuts.map((each) => row.value(module.share(each)).lane(0)))
+        piece.set(to, cut.gt(from).and(cut.lt(to)).select(cut, to));
+      const length = piece.let(to.sub(from));
+      emitPhases(tileAt(piece, module.rowScope(piece, length), from), phases, length, to);
+      piece.set(from, to);
+      return from.lt(end);
+    });
   });
   body.return(i32(0));
 }
@@ -124,8 +149,8 @@ export function emitKernels(blueprint: Blueprint): Kernels {
   const written = columnsWritten(blueprint);
   // One more column holds the clocks of a jump process.
   const module = new KernelModule({ parameters, inputs, columns: written + (flow?.slopes.length ?? 0) + 1 });
-  tileKernel(module, 'initial', [blueprint.initial]);
-  tileKernel(module, 'move', phases);
+  tileKernel(module, 'initial', [blueprint.initial, ...(blueprint.atStart ? [blueprint.atStart] : [])]);
+  tileKernel(module, 'move', phases, blueprint.cuts);
   tileKernel(module, 'score', [blueprint.score]);
   tileKernel(module, 'observe', [blueprint.observe]);
   if (flow) tileKernel(module, 'slopes', [slopeProgram(flow, written)]);

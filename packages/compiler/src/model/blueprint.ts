@@ -21,6 +21,7 @@ import {
   sum,
   Uses,
 } from '@motes/language';
+import { withEvents } from '../dynamics/events.js';
 import { clampTo, isOutside, lossesOf } from '../dynamics/shared.js';
 import type { Blueprint } from '../emit/model-kernels.js';
 import { EXPLOSION, expressionsOf, type Motion, type Phase, type Program } from '../motion.js';
@@ -29,6 +30,10 @@ import { InputTable, type RowInput } from './row-inputs.js';
 /** A model made ready to compile. */
 export interface Plan {
   readonly graph: ModelGraph;
+  /** The graph with inputs in place of the covariates in its reactions, equations and updates. */
+  readonly process: ModelGraph;
+  /** The initial value of each state, with inputs in place of covariates, and its draws as written. */
+  readonly initialValues: readonly Expr[];
   readonly motion: Motion;
   readonly blueprint: Blueprint;
   readonly inputs: readonly RowInput[];
@@ -57,7 +62,11 @@ function expandDraws(program: Program): Program {
   };
 }
 
-function initialProgram({ states, tallies, dynamics }: ModelGraph, { wholeCounts }: Motion, read: Rewrite): Program {
+function initialProgram(
+  { states, tallies, dynamics, events }: ModelGraph,
+  { wholeCounts }: Motion,
+  read: Rewrite,
+): Program {
   const checks: Check[] = [];
   const strays: Expr[] = [];
   const sizes: Expr[] = [];
@@ -97,7 +106,12 @@ function initialProgram({ states, tallies, dynamics }: ModelGraph, { wholeCounts
   });
   return expandDraws({
     kind: 'program',
-    assignments: [...values, ...tallies.map(() => constant(0))].map((value, state) => ({ state, value })),
+    assignments: [
+      ...values,
+      ...tallies.map((_, k) =>
+        constant(Number(events.some(({ memory, later }) => later && memory === states.length + k))),
+      ),
+    ].map((value, state) => ({ state, value })),
     checks,
     losses: [...lossesOf('exploded', [apply('less', EXPLOSION, sum(sizes))]), ...lossesOf('outside', strays)],
   });
@@ -149,7 +163,7 @@ function scoring(
   };
 }
 
-function motionOf(graph: ModelGraph, read: Rewrite, registry: Registry): Motion {
+function motionOf(graph: ModelGraph, registry: Registry): Motion {
   const { id, at } = graph.dynamics;
   if (!registry.list('dynamics').some((plugin) => plugin.id === id)) {
     const hint = suggest(
@@ -159,7 +173,11 @@ function motionOf(graph: ModelGraph, read: Rewrite, registry: Registry): Motion 
     );
     throw new MotesError('unknown-plugin', `There is no dynamics "${id}".`, { at, hint });
   }
-  return registry.get('dynamics', id).create({
+  return withEvents(graph, registry.get('dynamics', id).create(graph));
+}
+
+function withInputs(graph: ModelGraph, read: Rewrite): ModelGraph {
+  return {
     ...graph,
     reactions: graph.reactions.map((reaction) => ({ ...reaction, hazard: read(reaction.hazard) })),
     updates: graph.updates.map((update) => ({ ...update, value: read(update.value) })),
@@ -168,7 +186,7 @@ function motionOf(graph: ModelGraph, read: Rewrite, registry: Registry): Motion 
       drift: read(equation.drift),
       noise: new Map([...equation.noise].map(([index, scale]) => [index, read(scale)])),
     })),
-  });
+  };
 }
 
 function inputsIn(expressions: readonly Expr[]): number[] {
@@ -185,9 +203,11 @@ function whereInputsAreKnown(check: Check): Check {
 
 export function planModel(graph: ModelGraph, registry: Registry): Plan {
   const table = new InputTable(graph);
-  const motion = motionOf(graph, table.reader('between-rows'), registry);
+  const process = withInputs(graph, table.reader('between-rows'));
+  const motion = motionOf(process, registry);
   const phases = motion.phases.map((phase): Phase => (phase.kind === 'program' ? expandDraws(phase) : phase));
-  const initial = initialProgram(graph, motion, table.reader('start'));
+  const atStart = table.reader('start');
+  const initial = initialProgram(graph, motion, atStart);
   const atRow = table.reader('row');
   const observations = graph.observations.map(
     (each): ObservationNode =>
@@ -205,12 +225,16 @@ export function planModel(graph: ModelGraph, registry: Registry): Plan {
   const { inputs } = table;
   return {
     graph,
+    process,
+    initialValues: graph.states.map(({ initial }) => atStart(initial)),
     motion,
     blueprint: {
       parameters: graph.parameters.length,
       inputs: inputs.length,
       restarts,
       initial,
+      atStart: motion.atStart,
+      cuts: motion.cuts,
       phases,
       observe,
       ...scores,

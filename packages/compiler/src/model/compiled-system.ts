@@ -1,8 +1,7 @@
 import type { ParticleSystem, Series, StreamKey, Tally } from '@motes/core';
-import { type Operation, operationFunction } from '@motes/language';
 import { Frame, stateColumn } from '../emit/frame.js';
 import { columnsWritten, type Kernels } from '../emit/model-kernels.js';
-import { HOST_FUNCTIONS } from '../emit/scope.js';
+import { instantiate } from '../runtime/instantiate.js';
 import { COLUMN, TILE } from '../runtime/layout.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { type Exports, Workspace } from '../runtime/workspace.js';
@@ -49,15 +48,10 @@ export class CompiledSystem implements ParticleSystem {
     const flow = blueprint.phases.find((phase) => phase.kind === 'flow');
     const slopesAt = (time: number, step: number): number => this.run.slopes(16, Frame.living, time, step, 1);
     const bindings = { parameters: this.theta, inputs: this.inputs };
-    this.flow =
-      flow && new FlowSolver(flow, bindings, floats, blueprint.restarts.length, columnsWritten(blueprint), slopesAt);
-    const host = {
-      ...Object.fromEntries(Object.keys(HOST_FUNCTIONS).map((op) => [op, operationFunction(op as Operation)])),
-      memory,
-      solveFlow: (bytes: number, logWeights: number, time: number, step: number): number =>
-        this.flow?.solve(bytes / 8, logWeights / 8, time, time + step) ?? 0,
-    };
-    this.run = new WebAssembly.Instance(compiled.module, { runtime: this.cloud.kernels, host }).exports as Exports;
+    this.flow = flow && new FlowSolver(flow, bindings, floats, columnsWritten(blueprint), slopesAt);
+    const solveFlow = (bytes: number, logWeights: number, time: number, step: number): number =>
+      this.flow?.solve(bytes / 8, logWeights / 8, time, time + step) ?? 0;
+    this.run = instantiate(compiled.module, this.cloud, { solveFlow });
   }
 
   get tally(): Tally {

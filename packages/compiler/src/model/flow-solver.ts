@@ -21,13 +21,15 @@ export class FlowSolver {
   private step = 0;
   private readonly switchTimes: () => Float64Array;
 
-  /** @param slopesAt runs the kernel on the first pair of the tile, and returns whether a check failed */
+  /**
+   * @param stateCount the columns that hold states, scratch ones included; the slopes come after them
+   * @param slopesAt runs the kernel on the first pair of the tile, and returns whether a check failed
+   */
   constructor(
     { slopes, maxStep, switches }: Flow,
     bindings: Bindings,
     private readonly floats: Float64Array,
     private readonly stateCount: number,
-    slopeColumn: number,
     slopesAt: (time: number, step: number) => number,
   ) {
     const switchTimes = evaluator(switches);
@@ -43,7 +45,7 @@ export class FlowSolver {
       const faulted = sane && slopesAt(time, this.step) !== 0;
       if (faulted) this.lastFault = this.solver.evaluations;
       for (let k = 0; k < y.length; k++)
-        slope[k] = sane && !faulted ? floats[STATES + (slopeColumn + k) * STRIDE] : Number.NaN;
+        slope[k] = sane && !faulted ? floats[STATES + (stateCount + k) * STRIDE] : Number.NaN;
     };
     this.solver = new OdeSolver(slopes.length, derivative, { ...SETTINGS, maxStep });
   }

@@ -1,4 +1,4 @@
-import { assemble, moduleText } from '../wasm/assemble.js';
+import { assembleNow, loadAssembler, moduleText } from '../wasm/assemble.js';
 import { type Definition, defineFunc } from '../wasm/block.js';
 import { CLOUD_KERNELS } from './cloud-kernels.js';
 import { COUNT_SAMPLERS } from './counts.js';
@@ -38,12 +38,15 @@ function tables(): Float64Array {
   return image;
 }
 
-let runtime: Promise<Runtime> | undefined;
+let runtime: Runtime | undefined;
 
-export function loadRuntime(): Promise<Runtime> {
-  runtime ??= assemble(moduleText([], RUNTIME_FUNCTIONS.map(defineFunc))).then((module) => ({
-    module,
-    image: tables(),
-  }));
+/** For code that runs after a model has been compiled. */
+export function loadedRuntime(): Runtime {
+  runtime ??= { module: assembleNow(moduleText([], RUNTIME_FUNCTIONS.map(defineFunc))), image: tables() };
   return runtime;
+}
+
+export async function loadRuntime(): Promise<Runtime> {
+  await loadAssembler();
+  return loadedRuntime();
 }

@@ -32,12 +32,16 @@ function subjectOf(lowering: Lowering, { name, statement: { head } }: Element): 
   });
 }
 
+export function stateIndex(lowering: Lowering, name: Head, scope: Scope): number {
+  lowering.spend(1, name.at);
+  checkIsState(lowering, name);
+  return lowering.indexOf(lowering.symbols.find('value', name, scope));
+}
+
 function countSpecies(lowering: Lowering, side: readonly Species[], scope: Scope): Map<number, number> {
   const counts = new Map<number, number>();
   for (const { count, name } of side) {
-    lowering.spend(1, name.at);
-    checkIsState(lowering, name);
-    const index = lowering.indexOf(lowering.symbols.find('value', name, scope));
+    const index = stateIndex(lowering, name, scope);
     counts.set(index, (counts.get(index) ?? 0) + count);
   }
   return counts;

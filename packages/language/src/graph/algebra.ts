@@ -1,3 +1,4 @@
+import { isZero } from './derivative.js';
 import { apply, constant, type Expr, product, variesByParticle } from './expr.js';
 
 /** `offset + Σ coefficient · unknown`. No unknown appears in the offset or in a coefficient. */
@@ -5,8 +6,6 @@ export interface Affine<Key> {
   readonly offset: Expr;
   readonly terms: ReadonlyMap<Key, Expr>;
 }
-
-const isZero = (expr: Expr): boolean => expr.op === 'constant' && expr.value === 0;
 
 function mapAffine<Key>({ offset, terms }: Affine<Key>, map: (part: Expr) => Expr): Affine<Key> {
   return {

@@ -14,6 +14,7 @@ import { type Rewrite, rewriter } from '../graph/rewrite.js';
 import { CONTINUOUS_FAMILIES } from './continuous.js';
 import { DISCRETE_FAMILIES } from './discrete.js';
 import type { Family, Requirement } from './family.js';
+import { MOMENTS } from './moments.js';
 
 export const FAMILIES: ReadonlyMap<string, Family> = new Map(
   [...CONTINUOUS_FAMILIES, ...DISCRETE_FAMILIES].map((family) => [family.name, family]),
@@ -100,6 +101,12 @@ export function ceilingOf(law: Law, x: Expr): Expr {
   const args = law.args.map((arg, k) => (best && names[k] === free && !isTruncated(law) ? formula(best, { x }) : arg));
   if (!args.some(variesByParticle)) return logDensityOf({ family, args }, x);
   return constant(family.values === 'count' ? 0 : Infinity);
+}
+
+/** The mean and variance of a law, where they have a closed form. */
+export function momentsOf(law: Law): { mean: Expr; variance: Expr } | undefined {
+  const [mean, variance] = MOMENTS.get(law.family.name)?.map((text) => formula(text, named(law))) ?? [];
+  return mean && !isTruncated(law) ? { mean, variance } : undefined;
 }
 
 /** What a law asks of its arguments. */

@@ -9,6 +9,7 @@ const USAGE: Readonly<Record<Statement['kind'], string>> = {
   dynamics: 'dynamics binomial step 0.1',
   boundary: 'boundary reject',
   require: 'require beta > gamma',
+  event: 'event cull: when t >= 25 then X = 0, Y = Y / 2',
   index: 'index age = 1..16',
   covariate: 'covariate temperature linear',
   domain: 'domain x in [0, inf]',
@@ -84,6 +85,22 @@ function parseReaction(cursor: Cursor, at: Location): Statement {
   return { kind: 'reaction', head, reactants, products, hazard: parseExpression(cursor), at };
 }
 
+function parseEvent(cursor: Cursor, at: Location): Statement {
+  const head = parseHead(cursor, "the event's name");
+  const later = cursor.accept('later');
+  cursor.expect(':');
+  cursor.expect('when');
+  const test = parseExpression(cursor);
+  cursor.expect('then');
+  const settings: { target: Head; value: Syntax }[] = [];
+  do {
+    const target = parseHead(cursor, 'a state');
+    cursor.expect('=');
+    settings.push({ target, value: parseExpression(cursor) });
+  } while (cursor.accept(','));
+  return { kind: 'event', head, later, test, settings, at };
+}
+
 function parseTime(cursor: Cursor, at: Location): Statement {
   if (cursor.sees('from') && !cursor.sees('from', 1)) throw cursor.unexpected('the name of the time column');
   const column = parseColumn(cursor).name;
@@ -111,6 +128,8 @@ function parseBody(kind: Statement['kind'], cursor: Cursor, at: Location): State
       return parseDynamics(cursor, at);
     case 'reaction':
       return parseReaction(cursor, at);
+    case 'event':
+      return parseEvent(cursor, at);
     case 'boundary':
       return { kind, rule: word(cursor.name('a rule')), at };
     case 'require': {

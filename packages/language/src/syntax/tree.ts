@@ -48,6 +48,13 @@ export type Statement = { readonly at: Location } & (
   | { readonly kind: 'dynamics'; readonly id: Word; readonly step?: Syntax; readonly limit?: Syntax }
   | { readonly kind: 'boundary'; readonly rule: Word }
   | { readonly kind: 'require'; readonly test: Syntax; readonly head: Head }
+  | {
+      readonly kind: 'event';
+      readonly head: Head;
+      readonly later: boolean;
+      readonly test: Syntax;
+      readonly settings: readonly { readonly target: Head; readonly value: Syntax }[];
+    }
   | { readonly kind: 'index'; readonly head: Head; readonly over: Syntax }
   | { readonly kind: 'covariate'; readonly head: Head; readonly interpolation?: Word }
   | { readonly kind: 'domain'; readonly head: Head; readonly bounds: Interval }
