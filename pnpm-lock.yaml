@@ -60,6 +60,33 @@ importers:
         specifier: ^14.0.3
         version: 14.0.3
 
+  packages/bridges:
+    dependencies:
+      '@motes/compiler':
+        specifier: workspace:^
+        version: link:../compiler
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+      '@motes/filters':
+        specifier: workspace:^
+        version: link:../filters
+      '@motes/language':
+        specifier: workspace:^
+        version: link:../language
+      '@motes/math':
+        specifier: workspace:^
+        version: link:../math
+      '@motes/mcmc':
+        specifier: workspace:^
+        version: link:../mcmc
+      '@motes/surrogate-lna':
+        specifier: workspace:^
+        version: link:../surrogate-lna
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
+
   packages/compiler:
     dependencies:
       '@motes/core':
@@ -159,6 +186,21 @@ importers:
         specifier: workspace:^
         version: link:../math
 
+  packages/likelihood-free:
+    dependencies:
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+      '@motes/math':
+        specifier: workspace:^
+        version: link:../math
+      '@motes/mcmc':
+        specifier: workspace:^
+        version: link:../mcmc
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
+
   packages/math:
     dependencies:
       '@motes/core':
@@ -178,6 +220,12 @@ importers:
         version: link:../math
 
   packages/model-sir:
+    dependencies:
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+
+  packages/model-skm:
     dependencies:
       '@motes/core':
         specifier: workspace:^
@@ -240,6 +288,42 @@ importers:
       '@motes/report':
         specifier: workspace:^
         version: link:../report
+
+  packages/sbml:
+    dependencies:
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+
+  packages/surrogate-knn:
+    dependencies:
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+      '@motes/math':
+        specifier: workspace:^
+        version: link:../math
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
+
+  packages/surrogate-lna:
+    dependencies:
+      '@motes/compiler':
+        specifier: workspace:^
+        version: link:../compiler
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+      '@motes/language':
+        specifier: workspace:^
+        version: link:../language
+      '@motes/math':
+        specifier: workspace:^
+        version: link:../math
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
 
 packages:
 
