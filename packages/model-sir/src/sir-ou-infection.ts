@@ -1,0 +1,33 @@
+import type { ExamplePlugin } from '@motes/core';
+import { boardingSchool } from './boarding-school.js';
+
+const MODEL = `# Influenza in an English boarding school, 1978, with an infection rate that wanders about a mean.
+# The model and priors are those of Golightly, Bradley, Lowe and Gillespie (2019), and the counts those of Fuchs (2013).
+# The paper states no observation noise, so the counts are taken as exact. Its chains mixed slowly:
+# an effective sample of under 300 from 200,000 steps.
+time day from 1
+dynamics langevin step 0.1
+boundary reject  # paths are killed below 0
+
+param gamma ~ Exponential(rate = 1)    # the paper's c2
+param kappa ~ Exponential(rate = 1)    # c3
+param mu ~ Normal(mean = 0, sd = 10)   # c4
+param sigma ~ Exponential(rate = 1)    # c5
+
+state S = 762
+state I = 1
+state log_beta = -6
+
+reaction infection: S -> I  @ exp(log_beta) * S * I
+reaction recovery:  I ->    @ gamma * I
+d log_beta = kappa * (mu - log_beta) * dt + sigma * dW
+
+observe in_bed = I
+`;
+
+export const sirOuInfection: ExamplePlugin = {
+  ...boardingSchool,
+  id: 'sir-ou-infection',
+  summary: 'An SIR diffusion with a mean-reverting infection rate, fitted to an outbreak of influenza in 1978',
+  model: MODEL,
+};

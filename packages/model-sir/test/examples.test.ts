@@ -1,0 +1,20 @@
+import { sirPlugins } from '@motes/model-sir';
+import { expect, test } from 'vitest';
+import { expectMoments, expectNear, runModel } from '../../compiler/test/support.js';
+import { load, logLikelihood } from '../../model-skm/test/support.js';
+
+test("Eyam's likelihood is that of the master equation", async () => {
+  const loaded = await load(sirPlugins, 'eyam');
+  expect(loaded.model.parameters.names).toEqual(['beta', 'gamma']);
+  // One estimate has a variance of about 0.12.
+  expectNear(logLikelihood(loaded, [0.02, 3.2], 25_000, 4), -40.545819, Math.sqrt(0.12 / 4));
+});
+
+test('sir-ou-infection starts at its first row, and its infection rate reverts to the mean', async () => {
+  const { model, series } = await load(sirPlugins, 'sir-ou-infection', { boundary: 'clamp' });
+  expect([series.times.length, series.times[0], series.columns[0][0]]).toEqual([15, 1, 1]);
+  const { rows } = runModel(model, { times: [1, 2], theta: [0.5, 2, -7, 0.3], size: 5000 });
+  expect(rows[0].I[0]).toBe(1);
+  // Ten Euler steps, each of which keeps 0.8 of the distance from the mean.
+  expectMoments(rows[1].log_beta, -7 + 0.8 ** 10, (0.009 * (1 - 0.64 ** 10)) / 0.36);
+});
