@@ -15,6 +15,11 @@ export function positive(flag: string): (text: string) => number {
   return (text) => (number(flag)(text) > 0 ? Number(text) : refuse(flag, text, 'a number above 0'));
 }
 
+/** An empty value is nearly always a shell variable that was not set. */
+export function filled(flag: string): (text: string) => string {
+  return (text) => (text.trim() === '' ? refuse(flag, text, 'a value, or leave the flag out') : text);
+}
+
 export const pathCount = (text: string): number | 'all' => (text === 'all' ? text : number('--paths')(text));
 
 export const collect = (text: string, earlier: readonly string[] = []): string[] => [...earlier, text];
@@ -40,8 +45,10 @@ export function values(text: string, earlier: Readonly<Record<string, number>> =
     .split(/,(?![^[]*\])/)
     .filter((pair) => pair.trim() !== '')
     .reduce(
-      (all, pair) =>
-        addPair('--set', pair.replace(/\s+/g, ''), all, 'beta=1.9,gamma=0.5', number(`--set ${pair.split('=')[0]}`)),
+      (all, pair) => {
+        const tidy = pair.replace(/\[.*\]/s, (subscripts) => subscripts.replace(/\s+/g, ''));
+        return addPair('--set', tidy, all, 'beta=1.9,gamma=0.5', number(`--set ${pair.split('=')[0].trim()}`));
+      },
       { ...earlier },
     );
 }
@@ -70,7 +77,7 @@ export function times(text: string, axis: TimeAxis): number[] {
     NUMBER.test(part) ? Number(part) : axis.calendar && !Number.isNaN(dayNumber(part)) ? parseTime(axis, part) : fail();
   const parts = text.split(':').map((part) => part.trim());
   if (parts.length === 1) return text.split(',').map((part) => time(part.trim()));
-  const [from, to, step] = [time(parts[0]), time(parts[1]), parts.length > 2 ? Number(parts[2]) : 1];
+  const [from, to, step] = [time(parts[0]), time(parts[1]), parts.length > 2 ? Number(NUMBER.exec(parts[2])?.[0]) : 1];
   const count = Math.floor((to - from) / step + 1e-9) + 1;
   if (parts.length > 3 || !(step > 0 && count >= 1)) fail();
   if (count > MOST_TIMES) refuse('--times', text, `at most ${MOST_TIMES} times`);

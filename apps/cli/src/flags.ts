@@ -1,6 +1,6 @@
 import type { FitRequest } from '@motes/run';
 import { type Command, Option } from 'commander';
-import { collect, column, number, option, pathCount, positive } from './arguments.js';
+import { collect, column, filled, number, option, pathCount, positive } from './arguments.js';
 
 /** Every flag, as commander hands it over. A command has those of its groups. */
 export interface Flags
@@ -30,7 +30,11 @@ export const workersFlag: Group = (command) =>
   );
 
 export const seedFlag: Group = (command) =>
-  command.option('--seed <text>', 'makes the result repeatable (default: a new one, which is reported)');
+  command.option(
+    '--seed <text>',
+    'makes the result repeatable (default: a new one, which is reported)',
+    filled('--seed'),
+  );
 
 export const modelFlags: Group = (command) =>
   seedFlag(pluginFlag(command))
@@ -88,7 +92,7 @@ export const runFlags: Group = (command) =>
 export const fitFlags: Group = (command) =>
   runFlags(planFlags(modelFlags(command)))
     .option('--thin <n>', 'keep every n-th iteration', number('--thin'))
-    .option('--out <folder>', 'the run folder (default: a new one under motes-runs)')
+    .option('--out <folder>', 'the run folder (default: a new one under motes-runs)', filled('--out'))
     .option('--overwrite', 'replace a run that is already there');
 
 export function tableOf(

@@ -24,16 +24,23 @@ function explain(error: unknown): number {
 
 /** Runs the command line, and returns its exit code. */
 export async function main(args: readonly string[]): Promise<number> {
+  let outputFailed = false;
+  // A reader such as `head` may close a pipe when it has enough. A fit must still be finished and saved.
+  process.stderr.on('error', () => undefined);
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-    // A reader such as `head` may close the pipe when it has enough.
-    if (error.code !== 'EPIPE') process.stderr.write(`error: Cannot write the output: ${error.message}\n`);
-    process.exit(error.code === 'EPIPE' ? Exit.done : Exit.failed);
+    if (error.code === 'EPIPE' || outputFailed) return;
+    outputFailed = true;
+    process.stderr.write(`error: Cannot write the output: ${error.message}\n`);
+    process.once('exit', () => {
+      process.exitCode = Exit.failed;
+    });
   });
   const outcome: Outcome = { code: Exit.done };
   const program = new Command('motes')
     .description('Exact Bayesian inference for stochastic models')
     .version(createRequire(import.meta.url)('../package.json').version)
     .showHelpAfterError('  hint: Add --help to see what the command takes.')
+    .configureOutput({ outputError: (text, write) => write(printable(text)) })
     .exitOverride();
   addFitting(program, outcome);
   addExploring(program);

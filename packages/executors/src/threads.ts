@@ -27,6 +27,17 @@ export function threadExecutor<Task, Result>({ file, setup, workers }: ThreadSet
   };
 }
 
+/** Left to the pool, a result that cannot be copied fails with an error that says nothing. */
+function sendable<Result>(result: Result): Result {
+  try {
+    return structuredClone(result);
+  } catch (error) {
+    throw new MotesError('not-plain-data', `A task's result is not plain data: ${(error as Error).message}`, {
+      hint: "A kernel's state may hold only numbers, text, arrays, typed arrays and plain objects.",
+    });
+  }
+}
+
 /** Makes a worker module's default export. `start` turns the setup into the function that runs tasks. */
 export function serveTasks<Setup, Task, Result>(
   start: (setup: Setup) => Promise<(task: Task) => Result>,
@@ -35,7 +46,7 @@ export function serveTasks<Setup, Task, Result>(
   return async (task): Promise<Reply<Result>> => {
     try {
       runner ??= start(Tinypool.workerData as Setup);
-      return { result: (await runner)(task) };
+      return { result: sendable((await runner)(task)) };
     } catch (error) {
       if (isMotesError(error)) return { error: error.toJSON() };
       throw error;

@@ -1,21 +1,22 @@
-import { mkdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { MotesError } from '@motes/core';
+import { join } from 'node:path';
+import { formatTime, MotesError } from '@motes/core';
 import {
   continueFit,
   type Fit,
   type Forecast,
   type ForecastOptions,
+  type ForecastRow,
   forecast,
   observedNames,
   type Reweighted,
   reweight,
 } from '@motes/fit';
 import { readSeries, type TableOptions } from '@motes/io';
-import { writeAtomically, writing } from './folder/disk.js';
+import { DERIVED_FILES } from './folder/layout.js';
 import { withLock } from './folder/lock.js';
-import { DERIVED_FILES, type OutputOptions, openRun, type Run, requireRun } from './folder/run-folder.js';
+import { type OutputOptions, openRun, type Run, requireRun } from './folder/run-folder.js';
 import { buildModel, splitConstants, withSettings } from './model-spec.js';
+import { type ForecastFiles, forecastFiles, writeForecast } from './outputs/forecast-files.js';
 import { forecastTable, trajectoryTable } from './outputs/tables.js';
 import { checkOutputOptions, writeOutputs } from './outputs/write-outputs.js';
 import { withWorkers } from './workers.js';
@@ -25,7 +26,7 @@ export async function readRun(folder: string): Promise<Run & Fit> {
   const run = await openRun(folder);
   if (run.draws.length === 0) {
     throw new MotesError('no-draws', `The run in ${folder} has no draws yet.`, {
-      hint: `Carry it on with "motes resume ${folder}".`,
+      hint: 'Carry it on with "motes resume".',
     });
   }
   const fit = await continueFit(run, run.checkpoint, { draws: run.draws, maxSeconds: 0 });
@@ -62,14 +63,17 @@ export interface ForecastRequest extends Control, Omit<ForecastOptions, 'scenari
 }
 
 export interface WrittenForecast extends Forecast {
+  /** On a calendar axis, each row has its date too. */
+  readonly rows: readonly (ForecastRow & { readonly date?: string })[];
   /** The quantiles as CSV. */
   readonly table: string;
-  readonly files: { readonly quantiles: string; readonly paths: string };
+  readonly files: ForecastFiles;
 }
 
 /** Forecasts from a run, and writes the quantiles and the paths. `set` may name parameters and constants. */
 export async function forecastRun(folder: string, request: ForecastRequest): Promise<WrittenForecast> {
   const run = await readRun(folder);
+  const files = await forecastFiles(folder, request.set, request.out);
   const [constants, set] = splitConstants(run.spec, request.set ?? {});
   const scenario =
     Object.keys(constants).length > 0
@@ -81,18 +85,11 @@ export async function forecastRun(folder: string, request: ForecastRequest): Pro
   const result = await withWorkers(run, request.workers, 4, (executor) =>
     forecast(run, run, { ...request, set, scenario, future, executor }),
   );
-  const label = Object.entries(request.set ?? {})
-    .map(([name, value]) => `-${name}=${value}`.replace(/[^\p{L}\p{N}_.=-]/gu, '_'))
-    .join('');
-  const quantiles = request.out ?? join(folder, `forecast${label.slice(0, 150)}.csv`);
-  const files = { quantiles, paths: `${quantiles.replace(/\.csv$/i, '')}-paths.csv` };
   const text = [...forecastTable(run.model, result)].join('');
-  writing(quantiles, () => mkdirSync(dirname(quantiles), { recursive: true }));
-  await withLock(dirname(quantiles), async () => {
-    writeAtomically(files.paths, trajectoryTable(run.model, result.times, result.paths));
-    writeAtomically(files.quantiles, [text]);
-  });
-  return { ...result, table: text, files, warnings: [...unconverged(run), ...result.warnings] };
+  writeForecast(files, text, trajectoryTable(run.model, result.times, result.paths));
+  const { time: axis } = run.model.schema;
+  const rows = axis.calendar ? result.rows.map((row) => ({ ...row, date: formatTime(axis, row.time) })) : result.rows;
+  return { ...result, rows, table: text, files, warnings: [...unconverged(run), ...result.warnings] };
 }
 
 /** The posterior of a run under other priors, each written as `beta ~ Gamma(shape = 2, rate = 1)`. */

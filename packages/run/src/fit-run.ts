@@ -1,5 +1,5 @@
-import { mkdirSync } from 'node:fs';
-import { basename, extname, join } from 'node:path';
+import { join } from 'node:path';
+import { isMotesError } from '@motes/core';
 import {
   type Checkpoint,
   continueFit,
@@ -10,8 +10,9 @@ import {
   type GoalOptions,
   type PlanOptions,
 } from '@motes/fit';
-import { writing } from './folder/disk.js';
+import { DERIVED_FILES, holdsChains, holdsRun, removeRun } from './folder/layout.js';
 import { withLock } from './folder/lock.js';
+import { withFolder } from './folder/new-folder.js';
 import { Recorder } from './folder/recorder.js';
 import { createRun, type OutputOptions, openRun, type Run, requireRun, saveCheckpoint } from './folder/run-folder.js';
 import { packageVersions } from './folder/versions.js';
@@ -37,6 +38,8 @@ export interface FitRequest extends ProblemRequest, PlanOptions, GoalOptions, Ru
 
 export interface FittedRun extends Fit {
   readonly folder: string;
+  /** The path of the report, if one was written. */
+  readonly report?: string;
   /** What came up besides the summary's warnings. */
   readonly notes: readonly string[];
 }
@@ -65,20 +68,10 @@ async function drive(run: Run, checkpoint: Checkpoint, control: RunControl): Pro
     return {
       ...fit,
       folder: run.folder,
+      report: outputs.report === false || fit.draws.length === 0 ? undefined : join(run.folder, DERIVED_FILES.report),
       notes: await writeOutputs(run, fit, outputs, { executor, signal: control.signal }),
     };
   });
-}
-
-const RUNS = 'motes-runs';
-
-function newFolder(model: string): string {
-  writing(RUNS, () => mkdirSync(RUNS, { recursive: true }));
-  for (let number = 1; ; number++) {
-    const folder = join(RUNS, `${basename(model, extname(model))}-${number}`);
-    // Only the process that makes the folder is given its path back.
-    if (writing(folder, () => mkdirSync(folder, { recursive: true }))) return folder;
-  }
 }
 
 /** Fits a model to a data file on worker threads, and keeps everything in a run folder. */
@@ -87,21 +80,17 @@ export async function fitToFolder(request: FitRequest): Promise<FittedRun> {
   const first = firstCheckpoint(problem, { ...request, options: problem.otherOptions });
   checkOutputOptions(request);
   checkWorkers(request.workers);
-  const folder = request.out ?? newFolder(request.model);
-  writing(folder, () => mkdirSync(folder, { recursive: true }));
-  return withLock(folder, () => {
-    const outputs = { paths: request.paths, report: request.report };
-    return drive(
-      createRun(
-        folder,
-        { ...problem, dataName: request.data ?? request.model },
-        first,
-        outputs,
-        request.overwrite ?? false,
-      ),
-      first,
-      request,
-    );
+  const { paths, report, overwrite = false } = request;
+  const named = { ...problem, dataName: request.data ?? request.model };
+  return withFolder(request.out, request.model, async (folder) => {
+    const run = createRun(folder, named, first, { paths, report }, overwrite);
+    try {
+      return await drive(run, first, request);
+    } catch (error) {
+      // Resuming would meet the same mistake, and the remains would stand in the way of the corrected fit.
+      if (isMotesError(error) && error.blame === 'input' && holdsRun(folder) && !holdsChains(folder)) removeRun(folder);
+      throw error;
+    }
   });
 }
 

@@ -7,5 +7,7 @@ export function toJson(result: unknown): string {
     (_, value) => (value === Infinity ? HUGE : value === -Infinity ? `-${HUGE}` : value),
     2,
   );
-  return `${text.replace(/"(-?)\\u0000infinity\\u0000"/g, '$11e999')}\n`;
+  // JSON.stringify leaves these control characters raw, and a terminal may obey them.
+  const inert = text.replace(/[\x7f-\x9f]/g, (control) => `\\u00${control.charCodeAt(0).toString(16)}`);
+  return `${inert.replace(/"(-?)\\u0000infinity\\u0000"/g, '$11e999')}\n`;
 }

@@ -12,7 +12,7 @@ import {
 } from '@motes/core';
 import { readText } from '@motes/io';
 import { type ModelSettings, parseModel } from '@motes/language';
-import { importDefault, loadRegistry, locateModule } from './plugins.js';
+import { importDefault, isFile, loadRegistry, locateModule } from './plugins.js';
 
 /** A model as the user names it. */
 export interface ModelRequest {
@@ -169,20 +169,39 @@ export async function loadModel(
   const plain: ModelSpec = { name: request.model, source, settings: { ...settings, file: request.model }, plugins };
   const [fromOptions, otherOptions] = splitConstants(plain, rest);
   const [fromSet, parameters] = splitConstants(plain, set);
+  const twice = Object.keys(fromSet).find((name) => Object.hasOwn(fromOptions, name));
+  if (twice)
+    throw new MotesError('bad-option', `Both --set and --option give "${twice}".`, { hint: 'Keep one of the two.' });
   const spec = withSettings(plain, { constants: { ...fromOptions, ...fromSet } });
   return { spec, model: await buildModel(spec, registry), registry, otherOptions, parameters };
 }
 
+export const modulesOf = ({ source, plugins }: ModelSpec): ModuleFile[] => [
+  ...(source.kind === 'module' ? [source.file] : []),
+  ...plugins,
+];
+
+const isIntact = ({ path, sha256 }: ModuleFile): boolean => isFile(path) && fingerprint(path).sha256 === sha256;
+
+/** Puts a copy in place of each module that has changed or gone. An original is better, since its imports resolve. */
+export function withModuleCopies(spec: ModelSpec, copyOf: (k: number, path: string) => string): ModelSpec {
+  const files = modulesOf(spec).map(
+    (file, k) => [file, { ...file, path: copyOf(k, file.path) }].find(isIntact) ?? file,
+  );
+  return spec.source.kind === 'module'
+    ? { ...spec, source: { kind: 'module', file: files[0] }, plugins: files.slice(1) }
+    : { ...spec, plugins: files };
+}
+
 /** Builds the model of a saved run or of a worker. Code that the run depends on must be as it was. */
 export async function reloadModel(spec: ModelSpec): Promise<{ model: Model; registry: Registry }> {
-  const files = [...spec.plugins, ...(spec.source.kind === 'module' ? [spec.source.file] : [])];
-  const changed = files.find(({ path, sha256 }) => !existsSync(path) || fingerprint(path).sha256 !== sha256);
+  const changed = modulesOf(spec).find((file) => !isIntact(file));
   if (changed) {
     throw new MotesError(
       'changed-module',
       `The run depends on ${changed.path}, which has been changed or moved since.`,
       {
-        hint: 'Put it back as it was. The folder "inputs" of the run has a copy.',
+        hint: 'Put it back as it was.',
       },
     );
   }

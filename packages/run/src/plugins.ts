@@ -1,21 +1,26 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join, resolve } from 'node:path';
+import { isAbsolute, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { createRegistry, isMotesError, MotesError, type Plugin, type Registry } from '@motes/core';
 import { methodPlugins } from '@motes/fit';
 import { sirPlugins } from '@motes/model-sir';
 
+export const isFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();
+
 /** The absolute path of a file, or of a package as seen from the working folder. */
 export function locateModule(specifier: string): string {
-  if (existsSync(specifier)) return resolve(specifier);
+  if (isFile(specifier)) return resolve(specifier);
   try {
-    return createRequire(join(process.cwd(), 'index.js')).resolve(specifier);
+    const path = createRequire(join(process.cwd(), 'index.js')).resolve(specifier);
+    // One of Node's own modules resolves to its bare name.
+    if (isAbsolute(path)) return path;
   } catch {
-    throw new MotesError('missing-module', `There is no file or installed package "${specifier}".`, {
-      hint: 'Give the path of a JavaScript file, or install the package in this folder.',
-    });
+    // Reported below.
   }
+  throw new MotesError('missing-module', `There is no file or installed package "${specifier}".`, {
+    hint: 'Give the path of a JavaScript file, or install the package in this folder.',
+  });
 }
 
 /** The default export of a user's module. */
@@ -27,7 +32,7 @@ export async function importDefault(path: string): Promise<unknown> {
     throw new MotesError('bad-module', `${path} could not be loaded: ${(error as Error)?.message ?? error}`, {
       hint: /\.[cm]?ts$/.test(path)
         ? 'Compile it to JavaScript first.'
-        : 'Check that it runs under Node as an ES module.',
+        : 'Check that it runs under Node as an ES module, and that what it imports can be found from there.',
     });
   }
 }

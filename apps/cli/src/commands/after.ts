@@ -1,11 +1,11 @@
 import { FORECAST_PROBABILITIES, priorSensitivity } from '@motes/fit';
 import { forecastRun, readRun, reportRun, reweightRun, toJson } from '@motes/run';
 import type { Command } from 'commander';
-import { collect, number, positive, values } from '../arguments.js';
+import { collect, filled, number, positive, values } from '../arguments.js';
 import { interruptible } from '../exit.js';
 import { type Flags, jsonFlag, pathsFlag, tableFlags, tableOf, workersFlag } from '../flags.js';
 import { digitsFor } from '../print/summary.js';
-import { note, print, significant, table, warnAll } from '../print/text.js';
+import { note, print, printTable, significant, table, warnAll } from '../print/text.js';
 
 async function sensitivity(folder: string, { prior, json }: Flags & { prior?: string[] }): Promise<void> {
   if (!prior) {
@@ -14,7 +14,9 @@ async function sensitivity(folder: string, { prior, json }: Flags & { prior?: st
     const rows = Object.entries(shifts).map(([name, shift]) => [name, Number.isNaN(shift) ? 'NA' : shift.toFixed(2)]);
     const caption =
       'How far each mean moves, in posterior sds, when the prior counts double. Try other priors with --prior.\n';
-    return print(json ? toJson({ shifts }) : `${table([['', 'shift'], ...rows])}\n${caption}`);
+    const warnings = run.summary.converged ? [] : [run.summary.verdict];
+    print(json ? toJson({ shifts, warnings }) : `${table([['', 'shift'], ...rows])}\n${caption}`);
+    return warnAll(warnings);
   }
   const result = await reweightRun(folder, prior);
   const rows = Object.entries(result.parameters).map(([name, each]) => [
@@ -38,7 +40,7 @@ export function addAfter(program: Command): void {
     .option('--paths <n>', 'how many paths (default: 1000)', number('--paths'))
     .option('--set <a=1,b=2>', 'what if these parameters or constants changed at the last row?', values)
     .option('--covariates <file>', 'a table of the covariates at future times')
-    .option('--seed <text>', "default: the run's")
+    .option('--seed <text>', "default: the run's", filled('--seed'))
     .option('--out <file>', "the file for the quantiles (default: in the run's folder)")
     .action(async (folder: string, flags: Omit<Flags, 'paths'> & { horizon: number }) => {
       const {
@@ -47,7 +49,7 @@ export function addAfter(program: Command): void {
         files,
         warnings,
       } = await interruptible((signal) => forecastRun(folder, { ...flags, table: tableOf(flags, note), signal }));
-      print(flags.json ? toJson({ probabilities: FORECAST_PROBABILITIES, rows, files, warnings }) : text);
+      await printTable([flags.json ? toJson({ probabilities: FORECAST_PROBABILITIES, rows, files, warnings }) : text]);
       note(`Saved ${files.quantiles} and ${files.paths}`);
       warnAll(warnings);
     });

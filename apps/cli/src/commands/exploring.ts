@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { MotesError, suggest } from '@motes/core';
 import type { CheckResult, LoglikResult } from '@motes/fit';
 import { checkFromFiles, loadRegistry, loglikFromFiles, simulateFromFiles, toJson } from '@motes/run';
@@ -16,7 +15,7 @@ import {
   requestOf,
   tableFlags,
 } from '../flags.js';
-import { duration, note, print, significant, table, warnAll } from '../print/text.js';
+import { duration, note, print, printTable, significant, table, warnAll } from '../print/text.js';
 
 type WithValues = Flags & { readonly set?: Record<string, number> };
 
@@ -147,7 +146,7 @@ export function addExploring(program: Command): void {
         set,
         times: range === undefined ? undefined : (axis) => times(range, axis),
       });
-      for (const text of result.text) if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+      await printTable(result.text);
       if (flags.seed === undefined) note(`The seed was ${result.seed}.`);
       if (result.lost() > 0)
         warnAll([

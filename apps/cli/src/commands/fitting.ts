@@ -1,6 +1,7 @@
-import { join } from 'node:path';
+import { MotesError } from '@motes/core';
 import { copyExample, type FittedRun, fitToFolder, loadRegistry, type RunControl, resumeRun, toJson } from '@motes/run';
 import type { Command } from 'commander';
+import { filled } from '../arguments.js';
 import { Exit, interruptible, isAbort, type Outcome } from '../exit.js';
 import { type Flags, fitFlags, requestOf, runFlags, tableFlags, workersFlag } from '../flags.js';
 import { ProgressLine } from '../print/progress.js';
@@ -38,13 +39,11 @@ async function present(
       }),
     );
     if (flags.json) print(toJson({ ...run.summary, folder: run.folder }));
-    else
-      print(
-        `Saved in ${run.folder}${flags.report === false || run.draws.length === 0 ? '' : `; see ${join(run.folder, 'report.html')}`}\n`,
-      );
+    else print(`Saved in ${run.folder}${run.report ? `; see ${run.report}` : ''}\n`);
     warnAll([...run.summary.warnings, ...run.notes]);
     const advice = nextStep(run);
-    if (advice) note(flags.json ? `${run.summary.verdict} ${advice}` : advice);
+    if (flags.json && !run.summary.converged) note(run.summary.verdict);
+    if (advice) note(advice);
     outcome.code = run.summary.converged ? Exit.done : Exit.notConverged;
   } catch (error) {
     line.clear();
@@ -79,8 +78,13 @@ export function addFitting(program: Command, outcome: Outcome): void {
   fitFlags(program.command('example'))
     .description('list the examples, fit one, or copy one out')
     .argument('[name]')
-    .option('--copy <folder>', "write the example's model and data there, and fit nothing")
+    .option('--copy <folder>', "write the example's model and data there, and fit nothing", filled('--copy'))
     .action(async (name: string | undefined, flags: Flags & { copy?: string }) => {
+      if (name === undefined && flags.copy !== undefined) {
+        throw new MotesError('bad-argument', '--copy needs the name of an example.', {
+          hint: 'Write: motes example NAME --copy FOLDER. "motes example" lists the names.',
+        });
+      }
       if (name === undefined) return listExamples(flags);
       if (flags.copy === undefined) return fit(name, undefined, flags);
       const files = await copyExample(name, flags.copy, flags.plugin);

@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+
 /** Control characters from users' files are shown, not obeyed. */
 export const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, '\uFFFD');
 
@@ -5,7 +7,21 @@ export function print(text: string): void {
   process.stdout.write(printable(text));
 }
 
-export function tell(label: 'note' | 'warning', message: string): void {
+/** Writes a table as fast as it is read, and stops if the reader has gone. Only a terminal gets it altered. */
+export async function printTable(parts: Iterable<string>): Promise<void> {
+  const { stdout } = process;
+  for (const part of parts) {
+    if (stdout.write(stdout.isTTY ? printable(part) : part)) continue;
+    try {
+      await once(stdout, 'drain');
+    } catch {
+      // `main` reports it.
+      return;
+    }
+  }
+}
+
+function tell(label: 'note' | 'warning', message: string): void {
   process.stderr.write(printable(`${label}: ${message}\n`));
 }
 

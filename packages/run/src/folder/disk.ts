@@ -6,7 +6,11 @@ const FULL = 'Free some space. Nothing saved is lost, and "motes resume" carries
 const CAUSES: Readonly<Record<string, readonly [problem: string, hint: string, blame: 'input' | 'system']>> = {
   ENOSPC: ['the disk is full', FULL, 'system'],
   EDQUOT: ['the disk quota is used up', FULL, 'system'],
-  EFBIG: ['the file is larger than this system allows', FULL, 'system'],
+  EFBIG: [
+    'the file is larger than this system allows',
+    'Raise the limit on file size, or move the folder. Then "motes resume" carries on.',
+    'system',
+  ],
   EACCES: ['permission is denied', 'Choose a folder that you may write to.', 'input'],
   EPERM: ['permission is denied', 'Choose a folder that you may write to.', 'input'],
   EROFS: ['the disk is read-only', 'Choose a folder that you may write to.', 'input'],
@@ -51,8 +55,12 @@ export class AtomicFile {
   private readonly descriptor: number;
   private pending = '';
 
-  constructor(private readonly path: string) {
-    this.descriptor = writing(path, () => openSync(path + PARTIAL, 'w'));
+  /** @param draft the name until it is whole; the default suits a locked folder */
+  constructor(
+    private readonly path: string,
+    private readonly draft: string = path + PARTIAL,
+  ) {
+    this.descriptor = writing(path, () => openSync(draft, 'w'));
   }
 
   write(text: string): void {
@@ -69,7 +77,7 @@ export class AtomicFile {
     this.flush();
     writing(this.path, () => {
       fsyncSync(this.descriptor);
-      renameSync(this.path + PARTIAL, this.path);
+      renameSync(this.draft, this.path);
     });
     syncFolder(dirname(this.path));
   }
@@ -77,12 +85,12 @@ export class AtomicFile {
   /** Removes the file unless it was committed. */
   close(): void {
     closeSync(this.descriptor);
-    rmSync(this.path + PARTIAL, { force: true });
+    rmSync(this.draft, { force: true });
   }
 }
 
-export function writeAtomically(path: string, parts: Iterable<string>): void {
-  const file = new AtomicFile(path);
+export function writeAtomically(path: string, parts: Iterable<string>, draft?: string): void {
+  const file = new AtomicFile(path, draft);
   try {
     for (const part of parts) file.write(part);
     file.commit();

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import type { Checkpoint, DrawBlock } from '@motes/fit';
 import { ChainWriter } from './chain-files.js';
 import { writing } from './disk.js';
-import { DERIVED_FILES, RUN_FORMAT, type Run, type SavedCheckpoint, saveCheckpoint } from './run-folder.js';
+import { DERIVED_FILES } from './layout.js';
+import { RUN_FORMAT, type Run, type SavedCheckpoint, saveCheckpoint } from './run-folder.js';
 import { stanHeader } from './stan-csv.js';
 
 /** The most work that a kill can cost, besides the round under way. */
@@ -13,7 +14,7 @@ const MILLISECONDS_BETWEEN_CHECKPOINTS = 1000;
 export class Recorder {
   private readonly chains: ChainWriter;
   private unsaved?: SavedCheckpoint;
-  private savedAt = 0;
+  private savedAt = -Infinity;
   private clearedOutputs = false;
 
   constructor(private readonly run: Run) {

@@ -1,12 +1,13 @@
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { MotesError, type Series } from '@motes/core';
 import { type Checkpoint, Draws, type Problem } from '@motes/fit';
 import { parseSeries, seriesToCsv } from '@motes/io';
-import { type ModelSpec, reloadModel } from '../model-spec.js';
+import { type ModelSpec, modulesOf, reloadModel, withModuleCopies } from '../model-spec.js';
 import { type Extent, readChainFiles } from './chain-files.js';
-import { PARTIAL, syncFolder, writeAtomically, writing } from './disk.js';
+import { syncFolder, writeAtomically, writing } from './disk.js';
+import { CHECKPOINT, holdsChains, holdsRun, INPUTS, makeRoom, STAGING } from './layout.js';
 import { decodePlainData, encodePlainData } from './plain-data.js';
 import { packageVersions } from './versions.js';
 
@@ -29,7 +30,7 @@ interface Manifest {
   /** Model text is left out, and is in `model.motes`. */
   readonly spec: ModelSpec;
   readonly dataName: string;
-  /** CRC-32 of the model text and the data, which must not be edited under the draws. */
+  /** CRC-32 of the model text, the data and the rest of this file, which must not be edited under the draws. */
   readonly checksums: Readonly<Record<string, number>>;
   readonly first: Checkpoint;
   readonly outputs: OutputOptions;
@@ -50,46 +51,13 @@ export interface Run extends Problem {
   readonly draws: Draws;
 }
 
-/** The files that are worked out from the draws. */
-export const DERIVED_FILES = {
-  summary: 'summary.json',
-  paths: 'paths.csv',
-  predictive: 'predictive.csv',
-  report: 'report.html',
-} as const;
+/** Where a run keeps its copy of the k-th module that it depends on. */
+const copyName = (k: number, path: string): string => `module-${k + 1}-${basename(path)}`;
 
-const INPUTS = 'inputs';
-const STAGING = '.inputs-new';
-const CHECKPOINT = 'checkpoint.json';
+const MANIFEST = 'run.json';
 
-function isRunFile(name: string): boolean {
-  const whole = name.endsWith(PARTIAL) ? name.slice(0, -PARTIAL.length) : name;
-  const named: string[] = [CHECKPOINT, 'forecast.csv', 'forecast-paths.csv', ...Object.values(DERIVED_FILES)];
-  return named.includes(whole) || /^(chain-\d+\.csv|noise-\d+\.bin)$/.test(whole);
-}
-
-export const holdsRun = (folder: string): boolean => existsSync(join(folder, INPUTS, 'run.json'));
-
-/** Refuses a folder in which a new run would replace something, or clears it if told to. Other files are never touched. */
-function makeRoom(folder: string, overwrite: boolean): void {
-  const names = readdirSync(folder);
-  if (names.includes(INPUTS) && !holdsRun(folder)) {
-    throw new MotesError('folder-taken', `${folder} has a folder "${INPUTS}" that is not part of a run.`, {
-      hint: 'Choose another folder with --out.',
-    });
-  }
-  const taken = names.filter(isRunFile);
-  if (!overwrite && (holdsRun(folder) || taken.length > 0)) {
-    throw new MotesError('folder-taken', `${folder} already holds ${holdsRun(folder) ? 'a run' : taken[0]}.`, {
-      hint: `Choose another folder with --out, ${holdsRun(folder) ? `carry the run on with "motes resume ${folder}", ` : ''}or replace it with --overwrite.`,
-    });
-  }
-  const staging = join(folder, STAGING);
-  rmSync(staging, { recursive: true, force: true });
-  // The old run ends in one step, so that a kill cannot leave it with some files missing.
-  if (holdsRun(folder)) renameSync(join(folder, INPUTS), staging);
-  for (const name of [STAGING, ...taken]) rmSync(join(folder, name), { recursive: name === STAGING, force: true });
-}
+const settingsChecksum = (manifest: Omit<Manifest, 'checksums'>): number =>
+  crc32(encodePlainData({ ...manifest, checksums: undefined }));
 
 /** Starts a run in a folder that the caller has locked. The run comes into being in one rename. */
 export function createRun(
@@ -104,26 +72,29 @@ export function createRun(
     'data.csv': seriesToCsv(model.schema, series),
     ...(source.kind === 'text' && { 'model.motes': source.text }),
   };
-  const manifest: Manifest = {
+  const settings: Omit<Manifest, 'checksums'> = {
     format: RUN_FORMAT,
     packages: packageVersions(),
     node: process.version,
     spec: source.kind === 'text' ? { ...spec, source: { kind: 'text', text: '' } } : spec,
     dataName,
-    checksums: Object.fromEntries(Object.entries(texts).map(([name, text]) => [name, crc32(text)])),
     first,
     outputs,
   };
+  const checksums = Object.fromEntries(Object.entries(texts).map(([name, text]) => [name, crc32(text)]));
+  const manifest: Manifest = { ...settings, checksums: { ...checksums, [MANIFEST]: settingsChecksum(settings) } };
   const staging = join(folder, STAGING);
-  const files = Object.entries({ ...texts, 'run.json': encodePlainData(manifest) });
+  const files = Object.entries({ ...texts, [MANIFEST]: encodePlainData(manifest) });
   writing(folder, () => {
     makeRoom(folder, overwrite);
     mkdirSync(staging);
-    for (const [name, text] of files) writeAtomically(join(staging, name), [text]);
-    for (const [k, { path }] of [...(source.kind === 'module' ? [source.file] : []), ...spec.plugins].entries()) {
-      copyFileSync(path, join(staging, `module-${k + 1}-${basename(path)}`));
+    try {
+      for (const [name, text] of files) writeAtomically(join(staging, name), [text]);
+      for (const [k, { path }] of modulesOf(spec).entries()) copyFileSync(path, join(staging, copyName(k, path)));
+      renameSync(staging, join(folder, INPUTS));
+    } finally {
+      rmSync(staging, { recursive: true, force: true });
     }
-    renameSync(staging, join(folder, INPUTS));
     syncFolder(folder);
   });
   const draws = new Draws(model, first.plan.chains);
@@ -175,7 +146,7 @@ export function requireRun(folder: string): void {
 
 function readManifest(folder: string): Manifest {
   requireRun(folder);
-  const path = join(folder, INPUTS, 'run.json');
+  const path = join(folder, INPUTS, MANIFEST);
   const manifest = readPart(path, (text) => (decodePlainData(text) as Manifest | null) ?? false);
   if (manifest.format > RUN_FORMAT) {
     throw new MotesError(
@@ -184,14 +155,14 @@ function readManifest(folder: string): Manifest {
       { hint: 'Upgrade Motes.' },
     );
   }
-  if (manifest.format !== RUN_FORMAT || !manifest.spec?.source || !manifest.first?.plan || !manifest.checksums)
-    throw damaged(path);
+  if (manifest.checksums?.[MANIFEST] !== settingsChecksum(manifest)) throw damaged(path);
   return manifest;
 }
 
 function readCheckpoint(folder: string, { first }: Manifest): SavedCheckpoint {
   const path = join(folder, CHECKPOINT);
-  if (!existsSync(path)) return { ...first, extents: [] };
+  // A checkpoint is saved before any chain file, so chains without one must not be started again.
+  if (!holdsChains(folder) && !existsSync(path)) return { ...first, extents: [] };
   return readPart(path, (text) => {
     const saved = decodePlainData(text) as { crc32: number; checkpoint: SavedCheckpoint };
     return crc32(text.slice(text.indexOf('\n') + 1, -2)) === saved.crc32 && saved.checkpoint;
@@ -204,10 +175,12 @@ export async function openRun(folder: string): Promise<Run> {
   const input = (name: string): string =>
     readPart(join(folder, INPUTS, name), (text) => crc32(text) === manifest.checksums[name] && text);
   const { dataName, outputs, packages } = manifest;
-  const spec: ModelSpec =
+  const spec = withModuleCopies(
     manifest.spec.source.kind === 'text'
       ? { ...manifest.spec, source: { kind: 'text', text: input('model.motes') } }
-      : manifest.spec;
+      : manifest.spec,
+    (k, path) => resolve(folder, INPUTS, copyName(k, path)),
+  );
   const { model, registry } = await reloadModel(spec);
   const series: Series = await parseSeries(input('data.csv'), join(folder, INPUTS, 'data.csv'), model.schema);
   const checkpoint = readCheckpoint(folder, manifest);

@@ -19,7 +19,8 @@ export function stanNames(columns: readonly string[]): string[] {
 /** The comments and the header. Nothing in it depends on the clock, the machine or the length of the run. */
 export function stanHeader(columns: readonly string[], settings: Readonly<Record<string, string | number>>): string {
   const names = stanNames(columns);
-  const renamed = names.flatMap((name, k) => (name === columns[k] ? [] : [`${name} = ${columns[k]}`]));
+  // The first word keeps a reader from taking a name such as `thin.1` for a setting.
+  const renamed = names.flatMap((name, k) => (name === columns[k] ? [] : [`column ${name} = ${columns[k]}`]));
   const comments = [...Object.entries(settings).map(([key, value]) => `${key} = ${value}`), ...renamed];
   // Users' text must stay within its comment, also for a spreadsheet that splits at commas.
   const lines = comments.map((comment) => `# ${comment.replace(/[\s\p{Cc}]+/gu, ' ').replace(/[,;"]/g, '|')}\n`);

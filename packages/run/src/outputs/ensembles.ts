@@ -11,7 +11,8 @@ import {
 } from '@motes/fit';
 import { csvLine } from '@motes/io';
 import { AtomicFile, writeAtomically } from '../folder/disk.js';
-import { DERIVED_FILES, type OutputOptions, type Run } from '../folder/run-folder.js';
+import { DERIVED_FILES } from '../folder/layout.js';
+import type { OutputOptions, Run } from '../folder/run-folder.js';
 import { distinctHeader, timeCell } from './tables.js';
 
 /** `[draw][column][row]` */

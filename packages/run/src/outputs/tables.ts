@@ -42,14 +42,11 @@ export function* trajectoryTable(model: Model, times: Float64Array, paths: Itera
   }
 }
 
+const QUANTILE_NAMES = FORECAST_PROBABILITIES.map((p) => `q${Number((100 * p).toFixed(1))}`);
+export const FORECAST_HEADER: string = csvLine(['time', 'name', 'kind', 'mean', ...QUANTILE_NAMES]);
+
 export function* forecastTable({ schema }: Model, { rows }: Forecast): Generator<string> {
-  yield csvLine([
-    'time',
-    'name',
-    'kind',
-    'mean',
-    ...FORECAST_PROBABILITIES.map((p) => `q${Number((100 * p).toFixed(1))}`),
-  ]);
+  yield FORECAST_HEADER;
   for (const { time, name, kind, mean, quantiles } of rows)
     yield csvLine([timeCell(schema.time, time), name, kind, mean, ...quantiles]);
 }
