@@ -82,7 +82,6 @@ test.each([
   ['a pole', (_, [y]) => [y * y]],
   ['overflow', () => [1e307]],
   ['a NaN', (t) => [Math.sqrt(1 - t)]],
-  ['stiffness', (t, [y]) => [-1e9 * (y - Math.cos(t))]],
 ])('the ODE solver gives up on %s', (_, slopes) => {
   expect(solve(slopes, [1], 0, 100)).toBe('failed');
 });

@@ -1,0 +1,130 @@
+import type { Derivative, StepSpace } from './ode-stepper.js';
+
+// RODAS, the L-stable 4(3) pair of Hairer and Wanner (1996), Solving Ordinary Differential Equations II.
+const DIAGONAL = 0.25;
+const NODES = [0, 0.386, 0.21, 0.63, 1, 1];
+const TIME_WEIGHTS = [0.25, -0.1043, 0.1035, -0.0362, 0, 0];
+const FIFTH = [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895];
+const POINT_WEIGHTS = [
+  [],
+  [1.544],
+  [0.9466785280815826, 0.2557011698983284],
+  [3.314825187068521, 2.896124015972201, 0.9986419139977817],
+  FIFTH,
+  [...FIFTH, 1],
+].map((weights) => Float64Array.from(weights));
+const SLOPE_WEIGHTS = [
+  [],
+  [-5.6688],
+  [-2.430093356833875, -0.2063599157091915],
+  [-0.1073529058151375, -9.594562251023355, -20.47028614809616],
+  [7.496443313967647, -10.24680431464352, -33.99990352819905, 11.7089089320616],
+  [8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054],
+].map((weights) => Float64Array.from(weights));
+
+const NUDGE = 2 ** -24;
+
+/** Overwrites a matrix with its LU factors, and records the row swapped in at each stage. */
+function factorise(matrix: Float64Array, swaps: Int32Array): void {
+  const size = swaps.length;
+  for (let k = 0; k < size; k++) {
+    let best = k;
+    for (let i = k + 1; i < size; i++) if (Math.abs(matrix[i * size + k]) > Math.abs(matrix[best * size + k])) best = i;
+    swaps[k] = best;
+    for (let j = k; best !== k && j < size; j++) {
+      const held = matrix[k * size + j];
+      matrix[k * size + j] = matrix[best * size + j];
+      matrix[best * size + j] = held;
+    }
+    for (let i = k + 1; i < size; i++) {
+      if (matrix[i * size + k] === 0) continue;
+      const factor = matrix[i * size + k] / matrix[k * size + k];
+      matrix[i * size + k] = factor;
+      for (let j = k + 1; j < size; j++) matrix[i * size + j] -= factor * matrix[k * size + j];
+    }
+  }
+}
+
+function solveFactored(matrix: Float64Array, swaps: Int32Array, x: Float64Array): void {
+  const size = swaps.length;
+  for (let k = 0; k < size; k++) {
+    const value = x[swaps[k]];
+    x[swaps[k]] = x[k];
+    x[k] = value;
+    for (let i = k + 1; i < size; i++) x[i] -= matrix[i * size + k] * value;
+  }
+  for (let i = size - 1; i >= 0; i--) {
+    let rest = x[i];
+    for (let j = i + 1; j < size; j++) rest -= matrix[i * size + j] * x[j];
+    x[i] = rest / matrix[i * size + i];
+  }
+}
+
+/** A linearly implicit method for stiff systems, with a Jacobian by finite differences. */
+export class Rosenbrock {
+  private readonly jacobian: Float64Array;
+  private readonly factors: Float64Array;
+  private readonly swaps: Int32Array;
+  private readonly timeSlope: Float64Array;
+  private readonly stages: Float64Array[];
+
+  constructor(
+    private readonly derivative: Derivative,
+    private readonly space: StepSpace,
+  ) {
+    const size = space.slope.length;
+    this.jacobian = new Float64Array(size * size);
+    this.factors = new Float64Array(size * size);
+    this.swaps = new Int32Array(size);
+    this.timeSlope = new Float64Array(size);
+    this.stages = NODES.map(() => new Float64Array(size));
+  }
+
+  /** Prepares for steps from a point. `scales` are typical sizes of its components. Returns the number of evaluations. */
+  linearise(y: Float64Array, time: number, step: number, scales: Float64Array): number {
+    const { jacobian, timeSlope } = this;
+    const { slope, trial } = this.space;
+    const size = slope.length;
+    const nudged = this.stages[0];
+    for (let i = 0; i < size; i++) trial[i] = y[i];
+    for (let j = 0; j < size; j++) {
+      trial[j] += NUDGE * Math.max(Math.abs(y[j]), j < scales.length ? scales[j] : 1);
+      this.derivative(time, trial, nudged);
+      for (let i = 0; i < size; i++) jacobian[i * size + j] = (nudged[i] - slope[i]) / (trial[j] - y[j]);
+      trial[j] = y[j];
+    }
+    const later = time + Math.max(1e-5 * step, 1e-15 * Math.abs(time));
+    this.derivative(later, y, nudged);
+    for (let i = 0; i < size; i++) timeSlope[i] = (nudged[i] - slope[i]) / (later - time);
+    return size + 1;
+  }
+
+  /** Returns the number of evaluations that it made. */
+  attempt(y: Float64Array, time: number, step: number): number {
+    const { jacobian, factors, swaps, stages, timeSlope } = this;
+    const { slope, trial, errors } = this.space;
+    const size = slope.length;
+    for (let k = 0; k < factors.length; k++) factors[k] = -jacobian[k];
+    for (let i = 0; i < size; i++) factors[i * size + i] += 1 / (DIAGONAL * step);
+    factorise(factors, swaps);
+    for (let s = 0; s < NODES.length; s++) {
+      const stage = stages[s];
+      for (let i = 0; i < size; i++) {
+        trial[i] = y[i];
+        for (let k = 0; k < s; k++) trial[i] += POINT_WEIGHTS[s][k] * stages[k][i];
+      }
+      if (s === 0) stage.set(slope);
+      else this.derivative(time + NODES[s] * step, trial, stage);
+      for (let i = 0; i < size; i++) {
+        let earlier = 0;
+        for (let k = 0; k < s; k++) earlier += SLOPE_WEIGHTS[s][k] * stages[k][i];
+        stage[i] += earlier / step + TIME_WEIGHTS[s] * step * timeSlope[i];
+      }
+      solveFactored(factors, swaps, stage);
+    }
+    const last = stages[NODES.length - 1];
+    for (let i = 0; i < size; i++) trial[i] += last[i];
+    for (let i = 0; i < errors.length; i++) errors[i] = last[i];
+    return NODES.length - 1;
+  }
+}
