@@ -1,1 +1,9 @@
-export {};
+import type { Plugin } from '@motes/core';
+import { lnaDynamics } from './dynamics.js';
+import { lnaFilter } from './filter.js';
+import { lnaSurrogate } from './surrogate.js';
+
+export { type Conservation, conservation } from './conservation.js';
+export { lnaObstacle } from './form.js';
+
+export const lnaPlugins: readonly Plugin[] = [lnaFilter, lnaSurrogate, lnaDynamics];

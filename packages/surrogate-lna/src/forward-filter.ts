@@ -1,0 +1,105 @@
+import { Schedule } from '@motes/compiler';
+import type { Estimate, Series } from '@motes/core';
+import { Belief } from './belief.js';
+import { type CompiledLists, compileLists } from './compiled-list.js';
+import { type ExtendedForm, type Extension, extend } from './extension.js';
+import type { LnaForm } from './form.js';
+import { momentCount } from './moment-equations.js';
+import { MomentSolver } from './moment-solver.js';
+
+/** Called after each row, while the belief holds its predicted and filtered moments. */
+export type RowWatcher = (row: number, increment: number) => void;
+
+/** The Kalman filter on the linear noise approximation, restarted from the filtered moments at each row. */
+export class ForwardFilter {
+  readonly belief: Belief;
+  private readonly compiled: CompiledLists<keyof ExtendedForm['lists']>;
+  private readonly schedule: Schedule;
+  private readonly mover: MomentSolver;
+  private readonly columns: Float64Array[];
+  /** Counted work, in units of about 1.5 ns. */
+  private readonly costs: { readonly slope: number; readonly implicitStep: number; readonly row: number };
+
+  constructor(
+    private readonly form: LnaForm,
+    private readonly series: Series,
+    private readonly extension: Extension,
+    tolerance: number,
+  ) {
+    const extended = extend(form, extension);
+    const size = extended.lists.slopes.length;
+    this.schedule = new Schedule(form.plan, series);
+    this.belief = new Belief(form, extended);
+    this.compiled = compileLists(form.plan, size, extended.lists);
+    this.mover = new MomentSolver(form, extended, this.compiled.at, tolerance);
+    this.columns = form.plan.observations.map(({ column }) => series.columns[column]);
+    const { sizes } = this.compiled;
+    this.costs = {
+      slope: 30 + 6 * size + 0.25 * sizes.slopes,
+      implicitStep: 12 * size ** 2 + 0.1 * size ** 3,
+      row: 100 + 0.25 * sizes.observations + this.columns.length * (50 + 8 * size),
+    };
+  }
+
+  /** The numbers read from the data for the latest row. */
+  get inputs(): Float64Array {
+    return this.compiled.inputs;
+  }
+
+  run(theta: Float64Array, rows = Infinity, watcher?: RowWatcher): Estimate {
+    const { belief, compiled, schedule, series } = this;
+    compiled.setParameters(theta);
+    this.mover.reset();
+    schedule.writeInputs(0, compiled.inputs);
+    compiled.at.initial(schedule.gapStart(0), belief.y, belief.y);
+    belief.gradient.fill(0);
+    const end = Math.min(rows, series.times.length);
+    let logLikelihood = 0;
+    for (let row = 0; row < end; row++) {
+      schedule.writeInputs(row, compiled.inputs);
+      const increment = this.predict(row) ? this.update(row) : Number.NaN;
+      const failed = Number.isNaN(increment);
+      watcher?.(row, failed ? -Infinity : increment);
+      if (!(increment > -Infinity))
+        return {
+          logLikelihood: -Infinity,
+          collapsedAt: row,
+          work: this.work(row + 1),
+          exploded: Number(failed),
+          outside: 0,
+        };
+      logLikelihood += increment;
+    }
+    return { logLikelihood, work: this.work(end), exploded: 0, outside: 0 };
+  }
+
+  private predict(row: number): boolean {
+    const { belief, form } = this;
+    const { dimension, restarting } = form;
+    for (let k = 0; k < restarting.length; k++) belief.restart(restarting[k]);
+    if (this.extension === 'fundamental') {
+      const first = momentCount(dimension);
+      belief.y.fill(0, first);
+      for (let i = 0; i < dimension; i++) belief.y[first + i * (dimension + 1)] = Number(!restarting.includes(i));
+    }
+    return this.mover.advance(belief.y, this.schedule.gapStart(row), this.series.times[row]);
+  }
+
+  /** Returns the row's log density, or NaN if the moments are not numbers. */
+  private update(row: number): number {
+    const { belief, columns } = this;
+    belief.predicted.set(belief.y);
+    this.compiled.at.observations(this.series.times[row], belief.y, belief.observations);
+    let increment = 0;
+    for (let k = 0; k < columns.length && increment > -Infinity; k++) {
+      if (!Number.isNaN(columns[k][row])) increment += belief.observe(k, columns[k][row]);
+    }
+    return increment;
+  }
+
+  private work(rows: number): number {
+    const { evaluations, implicitSteps } = this.mover.solver;
+    const { slope, implicitStep, row } = this.costs;
+    return Math.round(evaluations * slope + implicitSteps * implicitStep + rows * row);
+  }
+}
