@@ -294,6 +294,12 @@ importers:
       '@motes/core':
         specifier: workspace:^
         version: link:../core
+      '@motes/language':
+        specifier: workspace:^
+        version: link:../language
+      '@rgrove/parse-xml':
+        specifier: ^4.2.3
+        version: 4.2.3
 
   packages/surrogate-knn:
     dependencies:
@@ -324,6 +330,27 @@ importers:
       valibot:
         specifier: ^1.6.0
         version: 1.6.0(typescript@5.9.3)
+
+  tools:
+    dependencies:
+      '@motes/compiler':
+        specifier: workspace:^
+        version: link:../packages/compiler
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../packages/core
+      '@motes/fit':
+        specifier: workspace:^
+        version: link:../packages/fit
+      '@motes/math':
+        specifier: workspace:^
+        version: link:../packages/math
+      '@motes/run':
+        specifier: workspace:^
+        version: link:../packages/run
+      typescript:
+        specifier: ~5.9.3
+        version: 5.9.3
 
 packages:
 
@@ -816,6 +843,10 @@ packages:
 
   '@oxc-project/types@0.163.0':
     resolution: {integrity: sha512-qhrnX/CaAe5hmDfzReWpZifJ7hJ7hfR4ChsDF355GjyoQAJjB2wXy5aFvJqpNCu1sEevUO45REl7JgtF1X+y8w==}
+
+  '@rgrove/parse-xml@4.2.3':
+    resolution: {integrity: sha512-Jhlb+0zYez1T1yXUQs3F1qAtFuJljBVNdy9TKmLDauAXkxsOXopKYOyQ5Wm6SvP3fycav0GviX4Y15WWhGetMw==}
+    engines: {node: '>=14.0.0'}
 
   '@rolldown/binding-android-arm-eabi@1.5.1':
     resolution: {integrity: sha512-ZGJ1GJMeVhFHiNbnHbct7YzanG2lBXfP1hiKVck278QOe2jQhPttXQ+euA1UbwrR9QgL057bMzJZVICpFnbXAQ==}
@@ -2748,6 +2779,8 @@ snapshots:
       isoformat: 0.2.1
 
   '@oxc-project/types@0.163.0': {}
+
+  '@rgrove/parse-xml@4.2.3': {}
 
   '@rolldown/binding-android-arm-eabi@1.5.1':
     optional: true

@@ -1,0 +1,3 @@
+import { launch } from '../harness/launch.js';
+
+process.exitCode = await launch(() => import('./rows.js'));

@@ -1,0 +1,24 @@
+import type { Row } from '../harness/row.js';
+import { flu, jump, langevin, volatility } from '../workloads.js';
+import { compileTime } from './rows/compile-time.js';
+import { filterPass } from './rows/filter-pass.js';
+import { filterMemory, filterTime } from './rows/filter-scaling.js';
+import { fitIterations, fitRows } from './rows/fit-scaling.js';
+import { startUp } from './rows/start-up.js';
+import { wholeFit } from './rows/whole-fit.js';
+
+export const rows: readonly Row[] = [
+  filterPass(flu, 4),
+  filterPass(langevin, 8),
+  filterPass(jump, 6),
+  filterPass(volatility, 12),
+  wholeFit(flu, { method: 'pmmh', pompParticles: 20, target: 15 }),
+  wholeFit(langevin, { method: 'pmmh', pompParticles: 100, target: 15 }),
+  startUp,
+  filterTime,
+  filterMemory,
+  fitRows,
+  fitIterations,
+  compileTime('seir', 'index age = 1..16'),
+  compileTime('seals', 'observe pups[r]'),
+];

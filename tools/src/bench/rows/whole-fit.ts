@@ -1,0 +1,56 @@
+import type { QuantitySummary } from '@motes/core';
+import type { FitSummary } from '@motes/fit';
+import { agrees, atLeast, rounded } from '../../harness/findings.js';
+import { needsData, needsR } from '../../harness/needs.js';
+import { motesFit } from '../../harness/processes.js';
+import type { Row, RowContext } from '../../harness/row.js';
+import { argumentsOf, type Workload } from '../../workloads.js';
+import { withPomp } from '../pomp.js';
+
+interface Contest {
+  readonly method: string;
+  readonly pompParticles: number;
+  readonly target: number;
+}
+
+interface Sample {
+  readonly parameters: Readonly<Record<string, Pick<QuantitySummary, 'mean' | 'mcse' | 'essBulk'>>>;
+  readonly cpuSeconds: number;
+}
+
+/** ESS per CPU second of the whole `motes fit` process, beside a `pmcmc` whose tuning is not counted. */
+export function wholeFit(workload: Workload, { method, pompParticles, target }: Contest): Row {
+  const names = Object.keys(workload.values);
+  const leastEss = ({ parameters }: Sample): number => Math.min(...names.map((name) => parameters[name].essBulk));
+  const efficiency = (samples: readonly Sample[]): number =>
+    samples.reduce((sum, sample) => sum + leastEss(sample), 0) /
+    samples.reduce((sum, sample) => sum + sample.cpuSeconds, 0);
+  return {
+    name: `fit-${workload.name}-${method}`,
+    needs: [needsR('pomp', 'posterior'), needsData(workload.data)],
+    async run({ size, scratch, report }: RowContext): Promise<void> {
+      const flags = [...argumentsOf(workload), '--method', method, '--ess', size(4000, 100)];
+      const fits: FitSummary[] = [];
+      const pomp = await withPomp(workload, async (r) => {
+        await r('tune_pmcmc', pompParticles, size(3000, 450));
+        for (let seed = 1; seed <= size(3, 1); seed++) {
+          const { result, cpuSeconds } = await motesFit(scratch, [...flags, '--seed', seed]);
+          if (!result.converged) throw new Error(result.verdict);
+          fits.push({ ...result, cpuSeconds });
+          await r('add_chain', size(20, 4));
+        }
+        return r<Sample>('summarise_pmcmc');
+      });
+      for (const name of names) {
+        const [{ mean, mcse, sd }, theirs] = [fits[0].parameters[name], pomp.parameters[name]];
+        report(
+          agrees(`pomp's mean of ${name}`, { value: theirs.mean, se: theirs.mcse }, { value: mean, se: mcse }, sd / 5),
+        );
+      }
+      const [ours, theirs] = [efficiency(fits), efficiency([pomp])];
+      const seconds = fits.map((fit) => rounded(fit.cpuSeconds)).join(', ');
+      const detail = `${rounded(ours)}/s (fits of ${seconds} s), pomp ${rounded(theirs)}/s (${rounded(pomp.cpuSeconds)} s)`;
+      report(atLeast('ESS per CPU second over pomp', ours / theirs, target, detail));
+    },
+  };
+}

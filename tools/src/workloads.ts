@@ -1,0 +1,60 @@
+import type { Values } from '@motes/fit';
+import type { ProblemRequest } from '@motes/run';
+import { dataFile, modelFile } from './harness/paths.js';
+
+/** A model with real data and a point at which to filter. */
+export interface Workload {
+  /** Also the name of its function in r/pomp-models.R, if pomp runs it. */
+  readonly name: string;
+  readonly model: string;
+  readonly dynamics?: string;
+  /** Within the folder that MOTES_DATA names. */
+  readonly data: string;
+  readonly values: Values;
+}
+
+export const flu: Workload = {
+  name: 'flu',
+  model: modelFile('flu'),
+  data: 'boarding-school/de-vries.csv',
+  values: { beta: 1.9, gamma: 0.5, phi: 20 },
+};
+
+export const langevin: Workload = {
+  name: 'langevin',
+  model: modelFile('lotka-volterra'),
+  data: 'lotka-volterra/LVnoise10.csv',
+  values: { a: 1, b: 0.005, c: 0.6 },
+};
+
+export const jump: Workload = { ...langevin, name: 'jump', dynamics: 'jump' };
+
+export const volatility: Workload = {
+  name: 'volatility',
+  model: modelFile('volatility'),
+  data: 'omxs30-returns/returns.csv',
+  values: { mu: -0.1, rho: 0.97, sigma: 0.15 },
+};
+
+export const kristensen: Workload = {
+  name: 'kristensen',
+  model: modelFile('kristensen'),
+  data: flu.data,
+  values: { lambda: 1.8, gamma: 0.5, overdispersion: 1 / Math.sqrt(50) },
+};
+
+export const requestOf = ({ model, data, dynamics }: Workload): ProblemRequest => ({
+  model,
+  data: dataFile(data),
+  dynamics,
+});
+
+/** The workload on the command line. */
+export function argumentsOf({ model, data, dynamics }: Workload): string[] {
+  return [model, dataFile(data), ...(dynamics ? ['--dynamics', dynamics] : [])];
+}
+
+export function setFlag(values: Values): string[] {
+  const pairs = Object.entries(values).map(([name, value]) => `${name}=${value}`);
+  return ['--set', pairs.join(',')];
+}
