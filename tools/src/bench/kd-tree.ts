@@ -26,12 +26,13 @@ export const kdTree: Row = {
     }
     function pass(tree: KdTree): { microseconds: number; visits: number } {
       let visits = 0;
-      const began = performance.now();
+      const began = process.cpuUsage();
       for (const query of queries) {
         nearest.search(tree, query);
         visits += nearest.branchesVisited + nearest.entriesVisited;
       }
-      return { microseconds: (1000 * (performance.now() - began)) / queries.length, visits: visits / queries.length };
+      const { user, system } = process.cpuUsage(began);
+      return { microseconds: (user + system) / queries.length, visits: visits / queries.length };
     }
 
     const sizes = size([FEW, 10_000, 100_000, 1_000_000], [FEW, 10_000, 100_000]);
@@ -46,6 +47,6 @@ export const kdTree: Row = {
       report(atMost(`${what}, ${sizes[last] / FEW}× the points`, values[last] / values[0], target, detail));
     };
     growth('visits', visits, logarithmic, 'branches and entries');
-    growth('query time', times, CACHE_ALLOWANCE * logarithmic, 'µs');
+    growth('query time', times, CACHE_ALLOWANCE * logarithmic, 'CPU µs');
   },
 };
