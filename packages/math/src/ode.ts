@@ -21,8 +21,8 @@ export interface OdeSettings {
   readonly control?: ErrorControl;
 }
 
-/** A step longer than this many of the fastest time scale is held back by stability, not by accuracy. */
-const STIFF_STEP = 1;
+/** A step longer than this share of the fastest time scale may be held back by stiffness. */
+const STIFF_STEP = 0.25;
 /** How many such steps bring on the implicit method. It doubles whenever that does not pay. */
 const PATIENCE = 8;
 /** The implicit method is judged after every so many steps. */
@@ -87,7 +87,7 @@ export class OdeSolver {
       const ideal = 0.9 * Math.exp((implicit ? -0.25 : -0.2) * Math.log(error));
       const next = Math.min(maxStep, step * (Number.isNaN(error) ? 0.2 : Math.min(5, Math.max(0.2, ideal))));
       if (error <= 1) {
-        if (time === from) this.openingStep = next;
+        if (time === from) this.openingStep = step * Math.min(100, ideal);
         for (let i = 0; i < trial.length; i++) y[i] = trial[i];
         if (stepsLeft === 1) return true;
         time += step;

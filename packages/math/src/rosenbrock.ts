@@ -1,25 +1,25 @@
 import type { Derivative, StepSpace } from './ode-stepper.js';
 
-// RODAS, the L-stable 4(3) pair of Hairer and Wanner (1996), Solving Ordinary Differential Equations II.
+// RODASP, the L-stable 4(3) pair of Steinebach (1995). Unlike most, it keeps its order when a fast state follows a slow one.
 const DIAGONAL = 0.25;
-const NODES = [0, 0.386, 0.21, 0.63, 1, 1];
-const TIME_WEIGHTS = [0.25, -0.1043, 0.1035, -0.0362, 0, 0];
-const FIFTH = [1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895];
+const NODES = [0, 0.75, 0.21, 0.63, 1, 1];
+const TIME_WEIGHTS = [0.25, -0.5, -0.023504, -0.0362, 0, 0];
+const FIFTH = [-7.170454962423024, -4.741636671481785, -16.31002631330971, -1.062004044111401];
 const POINT_WEIGHTS = [
   [],
-  [1.544],
-  [0.9466785280815826, 0.2557011698983284],
-  [3.314825187068521, 2.896124015972201, 0.9986419139977817],
+  [3],
+  [1.831036793486759, 0.4955183967433795],
+  [2.304376582692669, -0.05249275245743001, -1.176798761832782],
   FIFTH,
   [...FIFTH, 1],
 ].map((weights) => Float64Array.from(weights));
 const SLOPE_WEIGHTS = [
   [],
-  [-5.6688],
-  [-2.430093356833875, -0.2063599157091915],
-  [-0.1073529058151375, -9.594562251023355, -20.47028614809616],
-  [7.496443313967647, -10.24680431464352, -33.99990352819905, 11.7089089320616],
-  [8.083246795921522, -7.981132988064893, -31.52159432874371, 16.31930543123136, -6.058818238834054],
+  [-12],
+  [-8.791795173947035, -2.207865586973518],
+  [10.81793056857153, 6.780270611428266, 19.5348594464241],
+  [34.19095006749676, 15.49671153725963, 54.7476087596413, 14.16005392148534],
+  [34.62605830930532, 15.30084976114473, 56.99955578662667, 18.40807009793095, -5.714285714285717],
 ].map((weights) => Float64Array.from(weights));
 
 const NUDGE = 2 ** -24;
@@ -93,7 +93,7 @@ export class Rosenbrock {
       for (let i = 0; i < size; i++) jacobian[i * size + j] = (nudged[i] - slope[i]) / (trial[j] - y[j]);
       trial[j] = y[j];
     }
-    const later = time + Math.max(1e-5 * step, 1e-15 * Math.abs(time));
+    const later = time + Math.max(1e-6 * step, 1e-15 * Math.abs(time));
     this.derivative(later, y, nudged);
     for (let i = 0; i < size; i++) timeSlope[i] = (nudged[i] - slope[i]) / (later - time);
     return size + 1;

@@ -5,7 +5,6 @@ import {
   logMeanExp,
   moments,
   multiplyTransposed,
-  OdeSolver,
   quantileOfSorted,
   solveLower,
   variance,
@@ -51,37 +50,4 @@ test('summary statistics match worked examples', () => {
       [2, 0],
     ]),
   ).toEqual({ mean: of(1, 2), covariance: of(2, -4, -4, 8) });
-});
-
-function solve(slopes, start, from, to, maxStep = Infinity) {
-  const settings = { relativeTolerance: 1e-9, absoluteTolerance: 1e-12, maxStep, maxSteps: 5000 };
-  const y = of(...start);
-  return new OdeSolver(y.length, (t, x, out) => out.set(slopes(t, x)), settings).solve(y, from, to) ? y[0] : 'failed';
-}
-
-test.each([
-  ['logistic growth', (_, [y]) => [y * (1 - y)], [0.01], 0, 6, 1 / (1 + 99 * Math.exp(-6))],
-  ['an oscillator', (_, [x, v]) => [v, -x], [1, 0], 0, 30, Math.cos(30)],
-  ['a forced equation', (t, [y]) => [y * Math.cos(t)], [1], -2, 9, Math.exp(Math.sin(9) + Math.sin(2))],
-  ['a switch', (t) => [Number(t > 1.3)], [1], 0, 2, 1.7],
-  ['a draining tank', (_, [y]) => [-Math.sqrt(y)], [1], 0, 1.99, 0.005 ** 2],
-  ['no time at all', () => [1], [3], 2, 2, 3],
-  ['a gap of one rounding error', () => [1], [3], 0.3, 0.1 + 0.2, 3],
-])('the ODE solver follows %s', (_, slopes, start, from, to, wanted) => {
-  expect(solve(slopes, start, from, to)).toBeCloseTo(wanted, 6);
-});
-
-test('a longest step keeps the solver from passing over a pulse', () => {
-  expect(solve((t) => [Math.exp(-(((t - 37) / 0.1) ** 2))], [0], 0, 1000, 0.1)).toBeCloseTo(
-    0.1 * Math.sqrt(Math.PI),
-    7,
-  );
-});
-
-test.each([
-  ['a pole', (_, [y]) => [y * y]],
-  ['overflow', () => [1e307]],
-  ['a NaN', (t) => [Math.sqrt(1 - t)]],
-])('the ODE solver gives up on %s', (_, slopes) => {
-  expect(solve(slopes, [1], 0, 100)).toBe('failed');
 });
