@@ -35,7 +35,7 @@ export class ForwardFilter {
     this.columns = form.plan.observations.map(({ column }) => series.columns[column]);
     const { sizes } = this.compiled;
     this.costs = {
-      slope: 30 + 6 * size + 0.25 * sizes.slopes,
+      slope: 25 + 4 * size + 0.2 * sizes.slopes,
       implicitStep: 12 * size ** 2 + 0.1 * size ** 3,
       row: 100 + 0.25 * sizes.observations + this.columns.length * (50 + 8 * size),
     };

@@ -67,6 +67,7 @@ export class MomentSolver {
   }
 
   advance(y: Float64Array, from: number, to: number): boolean {
+    if (to === from) return true;
     const { switches } = this;
     const count = this.form.switches.length;
     const longest = (to - from) / this.form.pieces(to - from);
