@@ -5,7 +5,11 @@ type Numbers = number | readonly Numbers[];
 
 function literalText(value: Numbers): string {
   if (Array.isArray(value)) return `[${value.map(literalText).join(', ')}]`;
-  if (typeof value === 'number' && !Number.isNaN(value)) return `(${String(value).replace('Infinity', 'inf')})`;
+  if (typeof value === 'number' && !Number.isNaN(value)) {
+    const text = String(value).replace('Infinity', 'inf');
+    // Brackets keep a sign with its number under ^. A reaction's coefficient must be bare.
+    return value < 0 ? `(${text})` : ` ${text} `;
+  }
   throw new MotesError(
     'bad-template',
     `A model template takes numbers and arrays of them, not ${typeof value === 'number' ? value : typeof value}.`,

@@ -5,7 +5,7 @@ import { Pace, type Progress } from './progress.js';
 import type { Recipe } from './recipe.js';
 import { assess, type Convergence, isConverged } from './sampling/convergence.js';
 import { type DrawBlock, Draws } from './sampling/draws.js';
-import { iterationsDone, planNextCheck, sample } from './sampling/sampling.js';
+import { iterationsDone, nextLook, planNextCheck, sample } from './sampling/sampling.js';
 import { type FitSummary, summariseFit, type Timing } from './sampling/summary.js';
 import type { FitGoal, FitPlan, FitState } from './state.js';
 import { Dispatcher, type Execution } from './tasks/tasks.js';
@@ -78,10 +78,7 @@ export async function continueFit(problem: Problem, checkpoint: Checkpoint, cont
   let { state } = checkpoint;
   let looked: { readonly at: number; readonly convergence: Convergence } | undefined;
   while (state.stage !== 'hopeless') {
-    if (
-      state.stage === 'sampling' &&
-      iterationsDone(state) >= Math.min(state.nextCheck, goal.maxIterations + state.thin - 1)
-    ) {
+    if (state.stage === 'sampling' && iterationsDone(state) >= nextLook(state, goal)) {
       looked = { at: draws.length, convergence: assess(problem, draws) };
       if (
         iterationsDone(state) >= goal.maxIterations ||
@@ -96,7 +93,7 @@ export async function continueFit(problem: Problem, checkpoint: Checkpoint, cont
     let added: DrawBlock[] | undefined;
     if (state.stage === 'search') state = await findStart(context);
     else if (state.stage === 'warmup') state = await warmUp(context, state, goal);
-    else ({ state, blocks: added } = await sample(context, state));
+    else ({ state, blocks: added } = await sample(context, state, goal));
     if (added) draws.append(added);
     pace.record(elapsed() - roundBegan, before, state);
     await onRound?.({ plan, goal, state, timing: timing() }, added);

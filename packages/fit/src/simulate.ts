@@ -6,7 +6,7 @@ import { seedOf, toTheta, type Values, wholeNumber } from './values.js';
 export interface SimulateOptions {
   /** The times to report. */
   readonly times?: ArrayLike<number>;
-  /** Rows that give the covariates, and the times too unless `times` does. Their observations are not used. */
+  /** Rows that give the covariates. They are reported too, beside any `times`. Their observations are not used. */
   readonly series?: Series;
   /** Default 1. */
   readonly paths?: number;

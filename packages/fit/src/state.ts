@@ -1,4 +1,4 @@
-import type { Geometry, Tally } from '@motes/core';
+import type { Geometry, KernelState, Tally } from '@motes/core';
 import type { Recipe } from './recipe.js';
 import type { Chain } from './tasks/chain.js';
 
@@ -47,6 +47,8 @@ export interface WarmupState extends Tuned {
   /** The rows kept so far in this window, for each chain. */
   readonly kept: readonly Float64Array[];
   readonly reestimate: boolean;
+  /** The best point of each search. */
+  readonly peaks: readonly KernelState[];
   /** Raised when a chain sticks, so that a calmer measurement cannot undo the cure. */
   readonly leastParticles: number;
 }

@@ -7,7 +7,9 @@ import { FunctionSystem } from './function-system.js';
 
 function checkShape(definition: AnyDefinition): void {
   const missing = [
-    ...(['parameters', 'states', 'observed'] as const).filter((key) => typeof definition?.[key] !== 'object'),
+    ...(['parameters', 'states', 'observed'] as const).filter(
+      (key) => !definition?.[key] || typeof definition[key] !== 'object',
+    ),
     ...(['initial', 'advance', 'logDensity'] as const).filter((key) => typeof definition?.[key] !== 'function'),
   ];
   if (missing.length > 0) {

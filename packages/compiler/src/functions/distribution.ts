@@ -1,9 +1,9 @@
 import { MotesError, type Rng, suggest } from '@motes/core';
-import { checksOf, drawExpander, drawFrom, evaluator, FAMILIES, input, logDensityOf } from '@motes/language';
+import { checksOf, drawExpander, drawFrom, evaluator, FAMILIES, formula, input, logDensityOf } from '@motes/language';
 
 type Arguments = Readonly<Record<string, number>>;
 
-/** A distribution of the model language, for use in TypeScript. Impossible arguments give NaN. */
+/** A distribution of the model language, for use in TypeScript. Impossible arguments give NaN, as does a blank cell. */
 export interface Distribution {
   draw(args: Arguments, rng: Rng): number;
   logDensity(args: Arguments, x: number): number;
@@ -24,9 +24,27 @@ export function distribution(name: string): Distribution {
   const draw = evaluator([drawExpander([])(drawFrom(law, site))]);
   const density = evaluator([logDensityOf(law, input(names.length))]);
   const inputs = new Float64Array(names.length + 1);
+  const alternatives = Object.entries(family.alternatives ?? {}).map(([given, [replaces, text]]) => ({
+    given,
+    replaces,
+    convert: evaluator([formula(text, { [given]: input(0) })]),
+  }));
+  const known = [...names, ...alternatives.map(({ given }) => given)];
+  const valueOfArgument = (args: Arguments, key: string): number | undefined => {
+    const other = alternatives.find(({ given, replaces }) => replaces === key && args[given] !== undefined);
+    if (!other) return args[key] ?? family.defaults?.[key];
+    if (args[key] === undefined) return other.convert({ inputs: Float64Array.of(args[other.given]) })[0];
+    throw new MotesError('bad-argument', `${name} is given both ${key} and ${other.given}.`, { hint: 'Keep one.' });
+  };
   const bind = (args: Arguments): boolean => {
+    for (const key in args) {
+      if (known.includes(key)) continue;
+      throw new MotesError('bad-argument', `${name} has no argument "${key}".`, {
+        hint: suggest(key, known, 'arguments'),
+      });
+    }
     for (const [k, key] of names.entries()) {
-      const value = args[key] ?? family.defaults?.[key];
+      const value = valueOfArgument(args, key);
       if (value === undefined) {
         throw new MotesError('missing-argument', `${name} needs its ${key}.`, {
           hint: `Pass { ${names.join(', ')} }.`,
@@ -40,7 +58,8 @@ export function distribution(name: string): Distribution {
     draw: (args, rng) => (bind(args) ? draw({ inputs, rng })[0] : Number.NaN),
     logDensity(args, x) {
       inputs[names.length] = x;
-      return bind(args) ? density({ inputs })[0] : Number.NaN;
+      if (!bind(args) || Number.isNaN(x)) return Number.NaN;
+      return family.values === 'count' && !Number.isInteger(x) ? -Infinity : density({ inputs })[0];
     },
   };
 }

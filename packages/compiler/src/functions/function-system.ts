@@ -23,6 +23,21 @@ const WORK_PER_CALL = 300;
 const byName = (names: readonly string[], valueAt: (index: number) => number): Values =>
   Object.fromEntries(names.map((name, index) => [name, valueAt(index)]));
 
+function checkInPlace(returned: unknown, state: Values): void {
+  if (typeof returned !== 'object' || returned === null || returned === state) return;
+  throw new MotesError('bad-definition', 'advance() returned a new object or a promise, which would be ignored.', {
+    hint: 'Change the state that it is given, as in state.x += 1, and return nothing.',
+  });
+}
+
+function refuseDraw(): never {
+  throw new MotesError('bad-definition', 'The model is declared deterministic, but it draws random numbers.', {
+    hint: 'Remove "deterministic: true". Only observe() may draw in such a model.',
+  });
+}
+
+const NO_DRAWS: Rng = { uniform: refuseDraw, normal: refuseDraw, key: refuseDraw, position: refuseDraw };
+
 /** Runs a model's functions over a cloud, one particle at a time. */
 export class FunctionSystem implements ParticleSystem {
   readonly cloud: Workspace;
@@ -44,7 +59,8 @@ export class FunctionSystem implements ParticleSystem {
 
   private moment(row: number, time: number = this.series.times[row]): AnyMoment {
     const names = this.schema.columns.map(({ name }) => name);
-    return { theta: this.theta, time, data: byName(names, (k) => this.series.columns[k][row]), rng: this.rng };
+    const rng = this.definition.deterministic ? NO_DRAWS : this.rng;
+    return { theta: this.theta, time, data: byName(names, (k) => this.series.columns[k][row]), rng };
   }
 
   private fault(label: string, subject: string, value: number, { time }: AnyMoment, state: Values): MotesError {
@@ -94,7 +110,7 @@ export class FunctionSystem implements ParticleSystem {
 
   start(theta: Float64Array, key: StreamKey): void {
     const { definition, cloud } = this;
-    this.theta = byName(Object.keys(definition.parameters), (k) => theta[k]);
+    this.theta = Object.freeze(byName(Object.keys(definition.parameters), (k) => theta[k]));
     // The filter resamples from the key itself, so the model gets a stream of its own.
     this.rng = createRng(createRng([key[3], key[2], key[1], ~key[0]]).key());
     this.tally = { work: 0, exploded: 0, outside: 0 };
@@ -115,12 +131,13 @@ export class FunctionSystem implements ParticleSystem {
     const before = this.columns();
     if (fromAncestors) cloud.swapStates();
     const after = this.columns();
-    const state = byName(definition.states, () => 0);
+    // Sealed, so that setting a misspelt state is an error.
+    const state = Object.seal(byName(definition.states, () => 0));
     this.guarded('advance() or logDensity()', moment, () => {
       for (let particle = 0; particle < cloud.size; particle++) {
         const parent = fromAncestors ? cloud.ancestors[particle] : particle;
         for (const [k, name] of definition.states.entries()) state[name] = before[k][parent];
-        if (moment.time > moment.from) definition.advance(state, moment);
+        if (moment.time > moment.from) checkInPlace(definition.advance(state, moment), state);
         this.write('advance', state, after, particle, moment);
         const density = observes ? definition.logDensity(state, moment) : 0;
         if (typeof density !== 'number' || !(density < Infinity))
@@ -138,7 +155,7 @@ export class FunctionSystem implements ParticleSystem {
   drawObservations(row: number): Float64Array[] {
     const { definition, cloud } = this;
     if (!definition.observe) return [];
-    const moment = this.moment(row);
+    const moment = { ...this.moment(row), rng: this.rng };
     const columns = this.columns();
     const draws = this.guarded('observe()', moment, () =>
       Array.from({ length: cloud.size }, (_, particle) =>

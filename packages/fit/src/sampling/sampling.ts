@@ -52,6 +52,9 @@ export function beginSampling({ plan }: FitContext, tuned: Tuned, goal: FitGoal)
 
 export const iterationsDone = ({ chains }: Tuned): number => chains[0].counts.iterations;
 
+/** A continuation may have a smaller budget than the run that planned the look. */
+export const nextLook = ({ nextCheck, thin }: SamplingState, goal: FitGoal): number => onGrid(nextCheck, thin, goal);
+
 /** Sets the next look at about where the ESS should reach the goal. */
 export function planNextCheck(state: SamplingState, { ess }: Convergence, goal: FitGoal): SamplingState {
   const done = iterationsDone(state);
@@ -67,9 +70,10 @@ export function planNextCheck(state: SamplingState, { ess }: Convergence, goal: 
 export async function sample(
   context: FitContext,
   state: SamplingState,
+  goal: FitGoal,
 ): Promise<{ state: SamplingState; blocks: DrawBlock[] }> {
   const { thin } = state;
-  const iterations = Math.min(state.nextCheck - iterationsDone(state), roundLength(state));
+  const iterations = Math.min(nextLook(state, goal) - iterationsDone(state), roundLength(state));
   const recipe = context.recipe(state.particles);
   const { outputs, tally } = await context.tasks.all(
     'chain',

@@ -48,6 +48,30 @@ function disagreement({ rhat }: Convergence, draws: Draws): string | undefined {
   );
 }
 
+/** Positions beyond this are within 1e-13 of a bound, or above 1e13. */
+const FAR_POSITION = 30;
+const EDGE_DRAWS = 400;
+
+/** The prior is cut off where a value would round to its bound. Draws that press on that cut show that mass was lost. */
+function pressedEdge({ problem }: FitContext, draws: Draws): string | undefined {
+  const { parameters } = problem.model;
+  const scratch = new Float64Array(parameters.names.length);
+  const sample = draws.spaced(EDGE_DRAWS).map(({ theta }) => ({ theta, position: parameters.unconstrain(theta) }));
+  const name = parameters.names.find((_, axis) => {
+    const pressing = sample.filter(({ theta, position }) => {
+      if (!(Math.abs(position[axis]) > FAR_POSITION) || position[axis] === theta[axis]) return false;
+      const further = position.map((value, k) => (k === axis ? 1.25 * value : value));
+      return parameters.constrain(further, scratch) === -Infinity;
+    });
+    return pressing.length > 0.005 * sample.length;
+  });
+  return (
+    name &&
+    `The posterior of ${name} reaches values too extreme for a computer's numbers. That part is left out, which biases every summary. ` +
+      `Give ${name} a prior that covers only plausible values.`
+  );
+}
+
 export function samplingVerdict(
   context: FitContext,
   state: SamplingState,
@@ -66,6 +90,7 @@ export function samplingVerdict(
   const warnings = [
     stuckChain(context, state),
     disagreement(convergence, draws),
+    pressedEdge(context, draws),
     draws.chains < 2 && 'One chain cannot show that it has missed a mode. Use --chains 4.',
     state.tally.exploded > 0 && explosionWarning(state.tally.exploded),
     ...state.warnings,

@@ -58,6 +58,13 @@ export const SAMPLER_COLUMNS = ['lp__', 'accept_stat__', 'log_likelihood__'] as 
 
 const REESTIMATE_TRIES = 50;
 
+/** A chain far from the pooled mean would learn that distance as its spread, so it gets a mean of its own. */
+function around(geometry: Geometry, position: Float64Array): Geometry {
+  const { mean, covariance } = geometry;
+  const isFar = position.some((value, k) => (value - mean[k]) ** 2 > 16 * covariance[k * (mean.length + 1)]);
+  return isFar ? { ...geometry, mean: position } : geometry;
+}
+
 /** Advances a chain. How its iterations are split into tasks makes no difference to it. */
 export function advanceChain(bench: Workbench, task: ChainTask): ChainResult {
   const { recipe, iterations, thin, warmup } = task;
@@ -73,7 +80,7 @@ export function advanceChain(bench: Workbench, task: ChainTask): ChainResult {
     state = { ...state, noise, logLikelihood: bench.estimator(recipe).estimate(theta, noise).logLikelihood };
     if (state.logLikelihood > -Infinity) break;
   }
-  if (task.geometry) state = kernel.init(state, task.geometry, rng);
+  if (task.geometry) state = kernel.init(state, around(task.geometry, state.position), rng);
 
   const kept = Math.floor((counts.iterations + iterations) / thin) - Math.floor(counts.iterations / thin);
   const width = SAMPLER_COLUMNS.length + theta.length + (warmup ? 0 : parameters.derivedNames.length);

@@ -11,6 +11,8 @@ export interface SearchTask {
   readonly eventLimit: number;
   /** Begins with this many rows and takes in the rest by stages, which finds the right mode of a model that oscillates. */
   readonly firstRows?: number;
+  /** Holds diffuse coordinates to ordinary sizes until the last stage. A few rows are often fitted well by a rate of zero. */
+  readonly fenced?: boolean;
   /** Where to begin, in place of the prior. */
   readonly from?: readonly Float64Array[];
 }
@@ -30,23 +32,32 @@ export function compareCandidates(a: Candidate, b: Candidate): number {
 
 /** A prior this wide in unconstrained space says nothing of where to look. */
 const DIFFUSE_RANGE = 6;
+const FENCE = 10;
+
+const ordinary = (rng: Rng): number => 3 * rng.normal() - 1;
 
 /** Draws from the prior, a third of them pulled towards its centre. Diffuse coordinates mostly go to ordinary sizes. */
-function scatter(parameters: ParameterSpace, count: number, rng: Rng): Float64Array[] {
-  const draws = Array.from({ length: count }, () => parameters.unconstrain(parameters.draw(rng)));
+function scatter(parameters: ParameterSpace, count: number, rng: Rng): { points: Float64Array[]; diffuse: number[] } {
+  const thetas = Array.from({ length: count }, () => parameters.draw(rng));
+  const draws = thetas.map((theta) => parameters.unconstrain(theta));
   const quartiles = parameters.names.map((_, k) => {
     const sorted = Float64Array.from(draws, (draw) => Math.max(-1e300, Math.min(1e300, draw[k] || 0))).sort();
     return [0.25, 0.5, 0.75].map((p) => quantileOfSorted(sorted, p));
   });
-  return draws.map((draw, index) =>
+  // Only a logarithm or a logit has an ordinary size.
+  const diffuse = [...quartiles.keys()].filter(
+    (k) => quartiles[k][2] - quartiles[k][0] > DIFFUSE_RANGE && draws[0][k] !== thetas[0][k],
+  );
+  const points = draws.map((draw, index) =>
     draw.map((value, k) => {
       const [low, centre, high] = quartiles[k];
       const usable = Math.abs(value) < 30 || (Math.abs(centre) > 10 * (high - low) && Number.isFinite(value));
       if (!usable ? index % 6 > 0 || !Number.isFinite(value) : high - low > DIFFUSE_RANGE && index % 3 === 2)
-        return 3 * rng.normal() - 1;
+        return ordinary(rng);
       return index % 3 === 1 ? centre + 0.4 * (value - centre) : value;
     }),
   );
+  return { points, diffuse };
 }
 
 /** Scores a position. It may give up on one that cannot beat the given log posterior. */
@@ -59,7 +70,7 @@ const PATIENCE = 6;
  * Differential evolution (Storn and Price 1997), which needs only comparisons and so copes with
  * noise, zeros and any scale. It stops once the population is about as spread as a posterior sample.
  */
-function evolve(population: Candidate[], score: Scorer, rng: Rng): void {
+function evolve(population: Candidate[], score: Scorer, diffuse: readonly number[], rng: Rng): void {
   const size = population.length;
   const dimension = population[0].position.length;
   const pick = (count: number): number => Math.floor(rng.uniform() * count);
@@ -78,6 +89,11 @@ function evolve(population: Candidate[], score: Scorer, rng: Rng): void {
       const moved = member.position.map((value, k) =>
         rng.uniform() < mixes ? value + stride * (leader[k] - value + (a[k] - b[k]) * (1 + 0.2 * rng.normal())) : value,
       );
+      // Where a rate is all but zero the likelihood is flat, and differences never lead back.
+      if (diffuse.length > 0 && rng.uniform() < 0.2) {
+        moved.set(leader);
+        moved[diffuse[pick(diffuse.length)]] = ordinary(rng);
+      }
       const trial = score(moved, logPosterior(member));
       if (compareCandidates(trial, member) < 0) population[index] = trial;
     }
@@ -92,10 +108,16 @@ export function search(bench: Workbench, task: SearchTask): Candidate[] {
   const estimator = bench.estimator(task.likelihood);
   const rng = createRng(task.rng);
   const theta = new Float64Array(parameters.names.length);
+  const all = series.times.length;
+  const { points, diffuse } = task.from
+    ? { points: task.from, diffuse: [] }
+    : scatter(parameters, 3 * task.population, rng);
+  const fenced = task.fenced ? diffuse : [];
   const scorer =
     (rows: number): Scorer =>
     (position, toBeat = -Infinity) => {
-      const logPrior = parameters.constrain(position, theta);
+      const strays = rows < all && fenced.some((k) => Math.abs(position[k]) > FENCE);
+      const logPrior = strays ? -Infinity : parameters.constrain(position, theta);
       const noise = rng.key();
       if (logPrior === -Infinity)
         return { position, noise, logPrior, logLikelihood: -Infinity, reach: -1, exploded: 0 };
@@ -110,15 +132,16 @@ export function search(bench: Workbench, task: SearchTask): Candidate[] {
         exploded,
       };
     };
-  const all = series.times.length;
-  let positions = task.from ?? scatter(parameters, 3 * task.population, rng);
-  for (let rows = Math.min(all, task.firstRows ?? all); ; rows = Math.min(all, 3 * rows)) {
+  let positions: Float64Array[] = points.map((point) =>
+    point.map((value, k) => (fenced.includes(k) && Math.abs(value) > FENCE ? ordinary(rng) : value)),
+  );
+  for (let rows = Math.min(all, task.firstRows ?? all); ; rows = Math.min(all, 2 * rows)) {
     const score = scorer(rows);
     const population = positions
       .map((position) => score(position))
       .sort(compareCandidates)
       .slice(0, task.population);
-    evolve(population, score, rng);
+    evolve(population, score, diffuse, rng);
     if (rows === all) return population;
     positions = population.map(({ position }) => position);
   }

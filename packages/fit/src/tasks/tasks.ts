@@ -3,10 +3,11 @@ import type { Problem } from '../problem.js';
 import { advanceChain } from './chain.js';
 import { recoverPaths, traceFilters } from './paths.js';
 import { probe } from './probe.js';
+import { scan } from './scan.js';
 import { search } from './search.js';
 import { addTally, noTally, Workbench } from './workbench.js';
 
-const HANDLERS = { search, probe, chain: advanceChain, paths: recoverPaths, traces: traceFilters };
+const HANDLERS = { search, probe, scan, chain: advanceChain, paths: recoverPaths, traces: traceFilters };
 
 type Kind = keyof typeof HANDLERS;
 type Input<Of extends Kind> = Parameters<(typeof HANDLERS)[Of]>[1];

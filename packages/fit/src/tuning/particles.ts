@@ -43,6 +43,11 @@ function bestCount(particles: number, noise: number): number {
   return (plain + Math.sqrt(plain * plain + 4 * plain * OVERHEAD_PARTICLES)) / 2;
 }
 
+/** The most particles that time and memory allow. */
+export function affordableParticles({ problem }: FitContext, workPerParticle: number): number {
+  return Math.min(MOST_WORK_PER_RUN / workPerParticle, MOST_CLOUD_VALUES / (problem.model.states.length + 2));
+}
+
 /** Measures the noise at some positions, and moves the number of particles until it is about right. */
 export async function chooseParticles(
   context: FitContext,
@@ -71,11 +76,7 @@ export async function chooseParticles(
     if (!adjustable) return { particles, noise, workPerIteration, tuningTally };
 
     workPerParticle = workPerIteration / particles;
-    const affordable = Math.min(
-      most,
-      MOST_WORK_PER_RUN / workPerParticle,
-      MOST_CLOUD_VALUES / (context.problem.model.states.length + 2),
-    );
+    const affordable = Math.min(most, affordableParticles(context, workPerParticle));
     // Far from the goal the variance falls more slowly than 1/N, so the plain variance is the better guide.
     const spread =
       noise < HOPELESS_NOISE

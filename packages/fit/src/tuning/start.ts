@@ -5,14 +5,17 @@ import type { FitContext } from '../context.js';
 import { createEstimator } from '../recipe.js';
 import type { HopelessState, WarmupState } from '../state.js';
 import { noCounts } from '../tasks/chain.js';
-import { type Candidate, compareCandidates, logPosterior } from '../tasks/search.js';
+import { type Candidate, compareCandidates, logPosterior, type SearchTask } from '../tasks/search.js';
 import { addTally, noTally } from '../tasks/workbench.js';
 import { rounded } from '../values.js';
 import { chooseParticles, HOPELESS_NOISE, type ParticleChoice } from './particles.js';
 
 /** One search for each entry. They differ, so that they do not all fail in the same way. */
-const FIRST_ROWS = [Infinity, 3, 4, 8];
+const STYLES = [{}, { firstRows: 3, fenced: true }, { firstRows: 4, fenced: true }, { firstRows: 6 }];
 const MOST_ROUNDS = 4;
+/** Four searches often all end in one of two modes, so they are repeated as often as this much counted work allows. */
+const SPARE_WORK = 1e8;
+const MOST_REPEATS = 5;
 
 interface Findings {
   /** The final populations, best first. */
@@ -36,16 +39,19 @@ async function runSearches(context: FitContext): Promise<Findings> {
   for (let round = 0; ; round++) {
     const population = Math.round(Math.min(120, 12 + 3 * dimension) * (1 + round / 2));
     const likelihood = context.recipe(particles);
-    const tasks = FIRST_ROWS.map((firstRows, k) => ({
-      likelihood,
-      population,
-      eventLimit,
-      firstRows,
-      rng: context.key('search', round, k),
-    }));
-    const result = await context.tasks.all('search', tasks);
-    addTally(tally, result.tally);
-    populations = [...populations, ...result.outputs].sort(([a], [b]) => compareCandidates(a, b));
+    const tasks = (first: number, repeats: number): SearchTask[] =>
+      Array.from({ length: repeats * STYLES.length }, (_, k) => ({
+        likelihood,
+        population,
+        eventLimit,
+        ...STYLES[k % STYLES.length],
+        rng: context.key('search', round, first + k),
+      }));
+    const result = await context.tasks.all('search', tasks(0, 1));
+    const repeats = round > 0 ? 0 : Math.min(MOST_REPEATS, Math.floor(SPARE_WORK / (1 + result.tally.work)));
+    const more = await context.tasks.all('search', tasks(STYLES.length, repeats));
+    addTally(addTally(tally, result.tally), more.tally);
+    populations = [...populations, ...result.outputs, ...more.outputs].sort(([a], [b]) => compareCandidates(a, b));
     const [[best], [second]] = populations;
     const heldBack = eventLimit < Infinity && populations[0].slice(0, 4).some(({ exploded }) => exploded > 0);
     const confirmed = logPosterior(best) - logPosterior(second) < bulkDepth(dimension);
@@ -181,6 +187,7 @@ export async function findStart(context: FitContext): Promise<WarmupState | Hope
     ...tuned,
     stage: 'warmup',
     window: 0,
+    peaks: rough.populations.map(([best]) => best),
     kept: starts.map(() => new Float64Array(0)),
     reestimate: true,
     leastParticles: 0,

@@ -4,7 +4,8 @@ import { type FitGoal, roundLength, type SamplingState, type WarmupState } from 
 import { type Chain, type ChainTask, noCounts } from '../tasks/chain.js';
 import { addTally } from '../tasks/workbench.js';
 import { rounded } from '../values.js';
-import { chooseParticles } from './particles.js';
+import { affordableParticles, chooseParticles } from './particles.js';
+import { lookAtTails, revisitPeaks } from './unvisited.js';
 import { Window } from './window.js';
 
 /** Rejections in a row that mark a chain as stuck. At a usual acceptance rate chance gives a tenth of this. */
@@ -47,7 +48,12 @@ async function closeWindow(
   const geometry = window.geometry(healthy, rhat < 1.3, state.geometry, accepted, healthy.length * length);
   const stuck = plan.noisy ? healthy.filter((k) => chains[k].counts.longestStay >= Math.min(STUCK, length)) : [];
   // The proposal is the likelier cause in the first window; after that it is the noise.
-  const retune = stuck.length > 0 && state.window > 0 && !plan.fixedParticles && state.noise > 0.15;
+  const retune =
+    stuck.length > 0 &&
+    state.window > 0 &&
+    !plan.fixedParticles &&
+    state.noise > 0.15 &&
+    2 * state.particles <= affordableParticles(context, state.workPerIteration / state.particles);
   const leastParticles = retune ? 2 * state.particles : state.leastParticles;
   const probes = Array.from({ length: 4 }, (_, k) => {
     const index = healthy[k % healthy.length];
@@ -60,7 +66,7 @@ async function closeWindow(
   const choice = await chooseParticles(context, `noise-${state.window}`, probes, state.particles, {
     least: leastParticles,
   });
-  if (retune)
+  if (retune && choice.particles > state.particles)
     notes.push(
       `Chain ${stuck[0] + 1} stuck for ${chains[stuck[0]].counts.longestStay} iterations, so the particles went from ${state.particles} to ${choice.particles}.`,
     );
@@ -84,13 +90,15 @@ async function closeWindow(
     leastParticles,
   };
   const steady = choice.particles < 2 * state.particles && 2 * choice.particles > state.particles;
-  return (settled && steady) || spent ? finishWarmup(context, next, goal, settled) : next;
+  if (!(settled && steady) && !spent) return next;
+  return finishWarmup(context, revisitPeaks(next, window), window, goal, settled);
 }
 
 /** Gives every chain the pooled geometry, and a short run to settle in with the final estimator. */
 async function finishWarmup(
   context: FitContext,
   state: WarmupState,
+  window: Window,
   goal: FitGoal,
   settled: boolean,
 ): Promise<SamplingState> {
@@ -107,7 +115,7 @@ async function finishWarmup(
     warmupIterations: state.warmupIterations + iterations,
     tuningTally: addTally(tally, state.tuningTally),
   };
-  return beginSampling(context, tuned, goal);
+  return beginSampling(context, await lookAtTails(context, tuned, window), goal);
 }
 
 function startOfWindow(

@@ -24,6 +24,12 @@ export class Window {
     this.heights = chains.map((rows) => mean(rows.slice(rows.length >> 1).map((row) => row[0])));
   }
 
+  /** The least and greatest values of a coordinate. */
+  range(axis: number): [number, number] {
+    const sorted = Float64Array.from(this.positions.flat(), (position) => position[axis]).sort();
+    return [sorted[0], sorted[sorted.length - 1]];
+  }
+
   /** The least ESS and the greatest R-hat over the coordinates. A chain that never moved gives the worst of both. */
   mixing(): { ess: number; rhat: number } {
     const coordinates = Array.from({ length: this.dimension }, (_, k) =>
