@@ -1,1 +1,2 @@
-export {};
+export { importSbml, type SbmlImport } from './import-sbml.js';
+export { isSbml } from './xml.js';
