@@ -5,9 +5,12 @@ type Pair = readonly [forward: Term, backward: Term];
 
 const LONGEST_SEARCH = 1000;
 
-function factorsOf(value: Term): Term[] {
-  if (value.op === '*') return value.args.flatMap(factorsOf);
-  return value.op === '/' ? [...factorsOf(value.args[0]), term('inverse', value.args[1])] : [value];
+function factorsOf(value: Term, found: Term[] = []): Term[] {
+  const [a, b] = value.args;
+  if (value.op === '*') return factorsOf(b, factorsOf(a, found));
+  if (value.op === '/') factorsOf(a, found).push(term('inverse', b));
+  else found.push(value);
+  return found;
 }
 
 /** Whether a rate is zero when a species is absent. */
