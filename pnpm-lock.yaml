@@ -348,6 +348,12 @@ importers:
       '@motes/run':
         specifier: workspace:^
         version: link:../packages/run
+      '@motes/sbml':
+        specifier: workspace:^
+        version: link:../packages/sbml
+      '@motes/surrogate-knn':
+        specifier: workspace:^
+        version: link:../packages/surrogate-knn
       typescript:
         specifier: ~5.9.3
         version: 5.9.3
