@@ -55,7 +55,12 @@ test("users' text stays text in tables, the report and the terminal", async () =
   for (const text of [simulated.out, read(folder, 'inputs/data.csv'), read(folder, 'predictive.csv')])
     expect(text).toContain(`,${cell}`);
   expect(read(folder, 'chain-1.csv')).toMatch(/^(# [^,"\p{Cc}]*\n)+lp__/u);
-  expect(read(folder, 'report.html')).not.toContain(',<script>');
+  // Inside a quoted attribute, "<" is plain text.
+  expect(
+    read(folder, 'report.html')
+      .replace(/ aria-label="[^"]*"/g, '')
+      .includes(',<script>'),
+  ).toBe(false);
   expect(JSON.parse(read(folder, 'summary.json')).seed).toBe(seed);
 });
 

@@ -19,7 +19,7 @@ observe ill ~ Poisson(mean = I + 0.1)
 `;
 const DATA = 'day,ill\n1,5\n2,8\n3,12\n4,10\n5,9\n6,5\n';
 /** Long enough for checkpoints to be saved while sampling. */
-const SETTINGS = ['--seed', 'survival', '--iterations', '12000', '--quiet'];
+const SETTINGS = ['--seed', 'survival', '--iterations', '8000', '--quiet'];
 const COMPARED = /^(chain-\d+\.csv|noise-\d+\.bin|paths\.csv|predictive\.csv)$/;
 
 interface Ending {

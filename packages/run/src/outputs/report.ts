@@ -18,7 +18,7 @@ function cited({ id, citation }: PluginInfo): string {
 function methodsParagraph(run: Run, { summary, recipe }: Fit): string {
   const [method, filter, ...parts] = pluginsOf(run, recipe);
   const likelihood = summary.particles
-    ? `The likelihood was estimated by the filter ${cited(filter)}${parts.map((part) => `, with ${cited(part)}`).join('')} and ${summary.particles} particles, at which the variance of the log estimate was about ${summary.noise?.toFixed(1)}.`
+    ? `The likelihood was estimated by the filter ${cited(filter)}${parts.map((part) => `, with ${cited(part)}`).join('')} and ${summary.particles} particles, at which the variance of the log estimate was about ${summary.noise?.toPrecision(2)}.`
     : `The likelihood was computed without Monte Carlo error by the filter ${cited(filter)}.`;
   const exactness = summary.approximation
     ? `The result is approximate (${summary.approximation}).`
