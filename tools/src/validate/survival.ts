@@ -20,6 +20,7 @@ observe ill ~ Poisson(mean = I + 0.1)
 const DATA = 'day,ill\n1,5\n2,8\n3,12\n4,10\n5,9\n6,5\n';
 /** Long enough for checkpoints to be saved while sampling. */
 const SETTINGS = ['--seed', 'survival', '--iterations', '8000', '--quiet'];
+const TRIES = 3;
 const COMPARED = /^(chain-\d+\.csv|noise-\d+\.bin|paths\.csv|predictive\.csv)$/;
 
 interface Ending {
@@ -69,14 +70,22 @@ export async function killsSurvived(
     const reference = join(root, 'unbroken');
     const { code, milliseconds } = await motes([...fit, '--out', reference], reference);
     if (code !== 0) throw new Error(`The unbroken fit ended with exit code ${code}.`);
+    let duration = milliseconds;
     for (let k = 0; k < kills; k++) {
       const folder = join(root, 'killed');
       const resume = ['resume', folder, '--quiet'];
-      const moment = rng.uniform() * milliseconds;
-      result.landedMidRun += Number((await motes([...fit, '--out', folder], folder, moment)).killed);
-      if (k % 3 === 2) await motes(resume, folder, rng.uniform() * (milliseconds - moment));
+      const [share, shareOfRest] = [rng.uniform(), rng.uniform()];
+      let landed = false;
+      for (let tries = 0; tries < TRIES && !landed; tries++) {
+        rmSync(folder, { recursive: true, force: true });
+        const ending = await motes([...fit, '--out', folder], folder, share * duration);
+        landed = ending.killed;
+        // The machine's load changes, so a fit that outran its kill gives the new pace.
+        if (!landed) duration = ending.milliseconds;
+      }
+      result.landedMidRun += Number(landed);
+      if (k % 3 === 2) await motes(resume, folder, shareOfRest * (1 - share) * duration);
       result.identical += Number((await motes(resume, folder)).code === 0 && isSame(folder, reference));
-      rmSync(folder, { recursive: true, force: true });
     }
     return result;
   } finally {
