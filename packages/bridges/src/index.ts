@@ -1,1 +1,9 @@
-export {};
+import type { Plugin } from '@motes/core';
+import { bridgeKinds } from './bridges.js';
+import { bridgeFilter } from './filter.js';
+
+export type { Aim } from './aims.js';
+export type { Bridge, BridgeContext, BridgeOptions, BridgePlugin, Guide, GuideRun } from './bridge.js';
+
+/** The bridges, the filter that uses them, and the samplers that impute the states with them. */
+export const bridgePlugins: readonly Plugin[] = [bridgeFilter, ...bridgeKinds];

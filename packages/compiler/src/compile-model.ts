@@ -1,17 +1,16 @@
 import { type Ability, createRegistry, type DataSchema, type Model, type Registry } from '@motes/core';
-import { type ModelGraph, type ModelSettings, nodesOf, parseModel, Uses } from '@motes/language';
+import { evaluator, type ModelGraph, type ModelSettings, nodesOf, parseModel, Uses } from '@motes/language';
 import { jump } from './dynamics/jump.js';
 import { ode } from './dynamics/ode.js';
 import { binomial, discrete, euler, langevin, leap } from './dynamics/stepped.js';
-import { emitKernels } from './emit/model-kernels.js';
 import { argumentsOf, type Plan, planModel } from './model/blueprint.js';
 import { CompiledSystem } from './model/compiled-system.js';
 import { discreteness } from './model/discreteness.js';
 import { createLinearGaussian, type LinearForm, linearForm } from './model/linear-gaussian.js';
 import { createParameterSpace } from './model/parameter-space.js';
+import { type Compiled, compileVariant } from './model/variant.js';
 import { type DynamicsPlugin, expressionsOf } from './motion.js';
-import { loadRuntime } from './runtime/runtime.js';
-import { assembleNow } from './wasm/assemble.js';
+import { loadAssembler } from './wasm/assemble.js';
 
 /** The built-in ways for a model to run. */
 export const dynamicsPlugins: readonly DynamicsPlugin[] = [jump, binomial, leap, langevin, euler, ode, discrete];
@@ -57,8 +56,10 @@ function schemaOf({ graph, motion }: Plan): DataSchema {
 export async function compileModel(source: string | ModelGraph, options: CompileOptions = {}): Promise<CompiledModel> {
   const graph = typeof source === 'string' ? parseModel(source, options) : source;
   const plan = planModel(graph, options.registry ?? createRegistry(dynamicsPlugins));
-  const kernels = emitKernels(plan.blueprint);
-  const compiled = { plan, kernels, runtime: await loadRuntime(), module: assembleNow(kernels.text) };
+  await loadAssembler();
+  const compiled = compileVariant(plan);
+  let withStoredNoise: Compiled | undefined;
+  const outputs = evaluator(graph.outputs.map(({ value }) => value));
   let form: LinearForm | string | undefined;
   const linear = (): LinearForm | string => {
     form ??= linearForm(plan);
@@ -67,6 +68,7 @@ export async function compileModel(source: string | ModelGraph, options: Compile
   const reasons: Record<Ability, () => string | undefined> = {
     simulation: () => undefined,
     graph: () => undefined,
+    'movable-noise': () => undefined,
     deterministic: () => (isDeterministic(plan) ? undefined : 'its states are random'),
     'linear-gaussian': () => (typeof linear() === 'string' ? (linear() as string) : undefined),
     'observation-density'() {
@@ -95,7 +97,15 @@ export async function compileModel(source: string | ModelGraph, options: Compile
       (each) => each.kind === 'cell' && each.cell.lag > 0 && each.cell.column < graph.observations.length,
     ),
     lacks: (ability) => (Object.hasOwn(reasons, ability) ? reasons[ability]() : `it does not declare "${ability}"`),
-    particleSystem: (series, size) => new CompiledSystem(compiled, series, size),
+    outputs: {
+      names: graph.outputs.map(({ name }) => name),
+      at: (parameters, states, time) => outputs({ parameters, states, time }),
+    },
+    particleSystem(series, size, movable) {
+      if (!movable) return new CompiledSystem(compiled, series, size);
+      withStoredNoise ??= compileVariant(plan, { movable });
+      return new CompiledSystem(withStoredNoise, series, size);
+    },
     linearGaussian: (series) => createLinearGaussian(plan, linear() as LinearForm, series),
   };
 }

@@ -28,7 +28,7 @@ export function compileFunctions<Name extends string>(
   sizes: FunctionSizes,
   lists: Readonly<Record<Name, readonly Expr[]>>,
 ): CompiledFunctions<Name> {
-  const module = new KernelModule({ ...sizes, columns: 0 });
+  const module = new KernelModule({ ...sizes, states: 0, columns: 0 });
   const states = module.memory.take(8 * sizes.states);
   const known = (node: Expr): Value | undefined =>
     node.op === 'state' ? loadBoth(states + 8 * node.index) : undefined;

@@ -1,10 +1,16 @@
 export * from './compile-model.js';
 export * from './compiled-function.js';
-export { boundedStep } from './dynamics/shared.js';
+export { boundedStep, clampedReader } from './dynamics/shared.js';
 export * from './functions/define-model.js';
 export type { ModelDefinition, Moment } from './functions/definition.js';
 export * from './functions/distribution.js';
 export type { Plan } from './model/blueprint.js';
+export { CompiledSystem } from './model/compiled-system.js';
 export { Schedule } from './model/schedule.js';
+export { TileDriver } from './model/tile-driver.js';
+export { type Compiled, compileVariant, type Variant } from './model/variant.js';
 export type { Assignment, DynamicsPlugin, Flow, JumpChannel, Jumps, Loss, Motion, Phase, Program } from './motion.js';
+export { expressionsOf, mapPhase } from './motion.js';
+export { TILE } from './runtime/layout.js';
+export type { NoiseFeed } from './stored-noise/feed.js';
 export * from './template.js';

@@ -1,5 +1,5 @@
 import type { PluginInfo } from '@motes/core';
-import type { Check, Expr, ModelGraph, Site } from '@motes/language';
+import { apply, type Check, type Expr, type ModelGraph, type Rewrite, type Site } from '@motes/language';
 
 export interface Assignment {
   readonly state: number;
@@ -18,6 +18,8 @@ export interface Program {
   readonly assignments: readonly Assignment[];
   readonly checks: readonly Check[];
   readonly losses: readonly Loss[];
+  /** For a step under a boundary rule: the new values before the rule. */
+  readonly moves?: readonly Assignment[];
   /** Added to the log weight. */
   readonly logWeight?: Expr;
 }
@@ -27,6 +29,8 @@ export interface JumpChannel {
   readonly hazard: Expr;
   /** For a hazard that depends on time: an upper bound on it from `t` to `t + step`. */
   readonly bound?: Expr;
+  /** For a guided process: the log of the factor on the hazard. */
+  readonly tilt?: Expr;
   readonly site: Site;
 }
 
@@ -44,6 +48,9 @@ export interface Jumps {
   readonly outside?: Expr;
   /** Assignments that follow each event, with `t` at its time. */
   readonly afterEvent?: Program;
+  /** For a guided process: the state that collects the log of the model's path density over the guided one's. */
+  readonly weightState?: number;
+  readonly storedNoise?: boolean;
 }
 
 /** Ordinary differential equations solved over a step. Each assignment is a state's derivative. */
@@ -56,7 +63,15 @@ export interface Flow {
   readonly switches: readonly Expr[];
 }
 
-export type Phase = Program | Jumps | Flow;
+/** Opens a block of stored noise, and feeds normals from it to some columns. */
+export interface Feeding {
+  readonly kind: 'noise';
+  readonly first: number;
+  readonly count: number;
+  readonly checks: readonly Check[];
+}
+
+export type Phase = Program | Jumps | Flow | Feeding;
 
 /**
  * How particles move: each gap between rows is cut into equal steps, and each step runs the phases
@@ -97,7 +112,12 @@ export const EXPLOSION = 1e50;
 export function expressionsOf(phase: Phase): Expr[] {
   const checks = phase.checks.flatMap(({ holds, value }) => [holds, value]);
   if (phase.kind === 'flow') return [...phase.slopes.map(({ value }) => value), ...checks];
-  if (phase.kind === 'jumps') return [...phase.channels.map(({ hazard }) => hazard), ...checks];
+  if (phase.kind === 'noise') return [];
+  if (phase.kind === 'jumps')
+    return [
+      ...phase.channels.flatMap(({ hazard, tilt }) => (tilt ? [hazard, apply('exp', tilt)] : [hazard])),
+      ...checks,
+    ];
   const { assignments, losses, logWeight } = phase;
   return [
     ...assignments.map(({ value }) => value),
@@ -105,4 +125,43 @@ export function expressionsOf(phase: Phase): Expr[] {
     ...(logWeight ? [logWeight] : []),
     ...checks,
   ];
+}
+
+export function readCheck(check: Check, read: Rewrite): Check {
+  return { ...check, holds: read(check.holds), value: read(check.value) };
+}
+
+/** A phase with all its expressions rewritten. */
+export function mapPhase<Kind extends Phase>(given: Kind, rewrite: Rewrite): Kind {
+  const phase: Phase = given;
+  const values = (list: readonly Assignment[]): Assignment[] =>
+    list.map(({ state, value }) => ({ state, value: rewrite(value) }));
+  const read = (list: readonly Check[]): Check[] => list.map((check) => readCheck(check, rewrite));
+  const optional = (expr?: Expr): Expr | undefined => expr && rewrite(expr);
+  const checked = { ...given, checks: read(phase.checks) };
+  if (phase.kind === 'noise') return checked;
+  if (phase.kind === 'flow') return { ...checked, slopes: values(phase.slopes), switches: phase.switches.map(rewrite) };
+  if (phase.kind === 'program') {
+    const losses = phase.losses.map(({ when, cause }) => ({ when: rewrite(when), cause }));
+    return {
+      ...checked,
+      assignments: values(phase.assignments),
+      moves: phase.moves && values(phase.moves),
+      losses,
+      logWeight: optional(phase.logWeight),
+    };
+  }
+  return {
+    ...checked,
+    channels: phase.channels.map((each) => ({
+      ...each,
+      hazard: rewrite(each.hazard),
+      bound: optional(each.bound),
+      tilt: optional(each.tilt),
+    })),
+    atEvents: read(phase.atEvents),
+    afterwards: read(phase.afterwards),
+    outside: optional(phase.outside),
+    afterEvent: phase.afterEvent && mapPhase(phase.afterEvent, rewrite),
+  };
 }

@@ -1,5 +1,5 @@
-import type { Tally } from './model.js';
-import type { Rng, StreamKey } from './random.js';
+import type { Cloud, Tally } from './model.js';
+import type { Noise, Rng, StoredNoise } from './random.js';
 
 /** Exact means exact for the model's stated dynamics and step. */
 export type Exactness = 'exact' | { readonly approximate: string };
@@ -44,15 +44,20 @@ export type Path = readonly Float64Array[];
 export interface Estimator {
   /** False when the estimate is the likelihood itself, whatever the noise. */
   readonly noisy: boolean;
-  estimate(theta: Float64Array, noise: StreamKey, limits?: EstimateLimits): Estimate;
+  estimate(theta: Float64Array, noise: Noise, limits?: EstimateLimits): Estimate;
+  /** The noise that the last run read. Only an estimator made as `movable` has it, and only such a one takes moved noise. */
+  keepNoise?(): StoredNoise;
   /** Repeats the run that `estimate` makes with the same arguments, in detail. */
-  trace?(theta: Float64Array, noise: StreamKey): FilterTrace;
+  trace?(theta: Float64Array, noise: Noise): FilterTrace;
   /**
    * The latent path that belongs to that same run. With the parameters and noise of a chain's
    * state it is a draw from the joint posterior.
    */
-  path?(theta: Float64Array, noise: StreamKey): Path;
+  path?(theta: Float64Array, noise: Noise): Path;
 }
 
 /** Fills `ancestors` so that particle i has `ancestors.length · weights[i] / total` children on average. */
 export type Resampler = (weights: Float64Array, total: number, ancestors: Int32Array, rng: Rng) => void;
+
+/** Fills `order` with the particles, so that neighbours in it have close states. */
+export type Ordering = (cloud: Cloud, order: Int32Array) => void;

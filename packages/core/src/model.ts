@@ -1,5 +1,5 @@
 import type { DataSchema, Series } from './data.js';
-import type { Rng, StreamKey } from './random.js';
+import type { Noise, NoiseStore, Rng } from './random.js';
 
 /**
  * Parameters and their prior. `theta` is on the user's scale; a `position` is its image in
@@ -48,10 +48,12 @@ export interface Cloud {
 export interface ParticleSystem {
   readonly cloud: Cloud;
   readonly rows: number;
+  /** Present if the system reads its randomness from stored normals. */
+  readonly noiseStore?: NoiseStore;
   /** Counts since the last {@link ParticleSystem.start}. */
   readonly tally: Tally;
   /** Draws the initial states, with log weights of zero. `eventLimit` can only lower the model's own. */
-  start(theta: Float64Array, key: StreamKey, eventLimit?: number): void;
+  start(theta: Float64Array, noise: Noise, eventLimit?: number): void;
   /** Moves each particle, or its ancestor, to the time of `row`, and adds its log potential to its log weight. */
   advance(row: number, fromAncestors: boolean): void;
   /** An upper bound on any particle's log potential at `row`, or Infinity. */
@@ -81,7 +83,13 @@ export interface LinearGaussianSystem {
 
 /** Something that a model can do and a method may need. Plugins may add their own. */
 export type Ability =
-  'simulation' | 'observation-density' | 'linear-gaussian' | 'deterministic' | 'graph' | (string & {});
+  | 'simulation'
+  | 'observation-density'
+  | 'linear-gaussian'
+  | 'deterministic'
+  | 'graph'
+  | 'movable-noise'
+  | (string & {});
 
 export interface Model {
   readonly name: string;
@@ -95,12 +103,17 @@ export interface Model {
   readonly step?: number;
   /** The schema columns that hold events counted since the previous row. */
   readonly windowedColumns: readonly number[];
+  /** Further quantities that a simulation reports. */
+  readonly outputs?: {
+    readonly names: readonly string[];
+    at(theta: Float64Array, states: Float64Array, time: number): Float64Array;
+  };
   /** Whether an observation's law reads earlier rows of the data. */
   readonly readsEarlierData: boolean;
   /** Why the model lacks an ability, or undefined if it has it. */
   lacks(ability: Ability): string | undefined;
-  /** Needs `simulation`, and `observation-density` if the series holds observations. */
-  particleSystem(series: Series, size: number): ParticleSystem;
+  /** Needs `simulation`, and `observation-density` if the series holds observations. `movable` needs `movable-noise`. */
+  particleSystem(series: Series, size: number, movable?: boolean): ParticleSystem;
   /** Needs `linear-gaussian`. */
   linearGaussian?(series: Series): LinearGaussianSystem;
 }

@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Series } from './data.js';
-import type { Estimator, Exactness, Resampler } from './estimator.js';
+import type { Estimator, Exactness, Ordering, Resampler } from './estimator.js';
 import type { Kernel, Target } from './kernel.js';
 import type { Ability, Model } from './model.js';
 import type { Registry } from './registry.js';
@@ -22,7 +22,7 @@ export interface PluginInfo<Parsed = unknown> {
   /** The abilities that a model must have. */
   readonly needs?: readonly Ability[];
   /** Why it cannot serve a model, beyond `needs`; undefined if it can. */
-  obstacle?(model: Model): string | undefined;
+  obstacle?(model: Model, registry?: Registry): string | undefined;
   /** A schema for an object. It is given every option of a run, and must drop the keys that are not its own. */
   readonly options?: StandardSchemaV1<unknown, Parsed>;
   readonly citation?: string;
@@ -32,12 +32,16 @@ export interface FilterContext<Parsed> {
   readonly model: Model;
   readonly series: Series;
   readonly particles: number;
+  /** Whether the estimate must come from stored noise, for a correlated method. */
+  readonly movable?: boolean;
   readonly options: Parsed;
   readonly registry: Registry;
 }
 
 export interface FilterPlugin<Parsed = unknown> extends PluginInfo<Parsed> {
   readonly kind: 'filter';
+  /** Whether it can work from stored noise. */
+  readonly movable?: boolean;
   create(context: FilterContext<Parsed>): Estimator;
 }
 
@@ -45,6 +49,12 @@ export interface ResamplerPlugin extends PluginInfo {
   readonly kind: 'resampler';
   /** Returns a resampler for clouds of one size, so that it can keep its scratch space. */
   create(size: number): Resampler;
+}
+
+export interface OrderingPlugin extends PluginInfo {
+  readonly kind: 'ordering';
+  /** For clouds of one size, by their first `states` states. */
+  create(size: number, states: number): Ordering;
 }
 
 export interface MethodPlugin<Parsed = unknown> extends PluginInfo<Parsed> {
@@ -58,7 +68,7 @@ export interface SurrogatePlugin<Parsed = unknown> extends PluginInfo<Parsed> {
   readonly kind: 'surrogate';
   /** Whether its guesses can come with a gradient. */
   readonly gradients: boolean;
-  create(context: Omit<FilterContext<Parsed>, 'particles'>): Surrogate;
+  create(context: Omit<FilterContext<Parsed>, 'particles' | 'movable'>): Surrogate;
 }
 
 /** The draws of one quantity, an array per chain, all of one length. */
@@ -88,6 +98,7 @@ export interface PluginKinds {
   method: MethodPlugin;
   filter: FilterPlugin;
   resampler: ResamplerPlugin;
+  ordering: OrderingPlugin;
   surrogate: SurrogatePlugin;
   diagnostic: DiagnosticPlugin;
   model: ModelPlugin;

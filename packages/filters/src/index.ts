@@ -1,10 +1,11 @@
 import type { Plugin } from '@motes/core';
 import { bootstrap } from './bootstrap.js';
 import { kalman } from './kalman.js';
+import { orderingPlugins } from './orderings.js';
 import { resamplerPlugins } from './resamplers.js';
 
-export type { ResamplingOptions } from './bootstrap.js';
-export { type FilterSettings, ParticleFilter } from './particle-filter.js';
+export { ParticleFilter } from './particle-filter.js';
+export * from './resampling.js';
 
 /** The filters, best first among those that apply, and the resamplers. */
-export const filterPlugins: readonly Plugin[] = [kalman, bootstrap, ...resamplerPlugins];
+export const filterPlugins: readonly Plugin[] = [kalman, bootstrap, ...resamplerPlugins, ...orderingPlugins];

@@ -7,12 +7,12 @@ import {
   type FilterTrace,
   type GaussianMap,
   type LinearGaussianSystem,
+  type Noise,
   type Path,
   type Rng,
   type Series,
-  type StreamKey,
 } from '@motes/core';
-import { cholesky, createRng, multiplyTransposed, solveLower } from '@motes/math';
+import { cholesky, multiplyTransposed, rngOf, solveLower } from '@motes/math';
 import { GaussianBelief } from './gaussian-belief.js';
 
 interface Moments {
@@ -98,7 +98,7 @@ class KalmanFilter implements Estimator {
     return { logLikelihood, ...tally };
   }
 
-  estimate(theta: Float64Array, _noise: StreamKey, limits?: EstimateLimits): Estimate {
+  estimate(theta: Float64Array, _noise: Noise, limits?: EstimateLimits): Estimate {
     return this.run(theta, undefined, limits?.rows);
   }
 
@@ -111,7 +111,7 @@ class KalmanFilter implements Estimator {
   }
 
   /** Forward filtering, backward sampling. */
-  path(theta: Float64Array, noise: StreamKey): Path {
+  path(theta: Float64Array, noise: Noise): Path {
     const { belief } = this;
     const snapshot = (): Moments => ({ mean: belief.mean.slice(), covariance: belief.covariance() });
     const filtered: Moments[] = [];
@@ -128,7 +128,7 @@ class KalmanFilter implements Estimator {
       },
     });
     if (logLikelihood === -Infinity) throw new Error('A run whose estimate is zero has no path.');
-    const rng = createRng(noise);
+    const rng = rngOf(noise);
     const path = [drawGaussian(filtered[filtered.length - 1], rng)];
     for (let row = filtered.length - 1; row > 0; row--) {
       path.push(drawBefore(filtered[row - 1], ahead[row].predicted, ahead[row].cross, path[path.length - 1], rng));

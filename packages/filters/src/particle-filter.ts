@@ -4,23 +4,16 @@ import type {
   Estimator,
   FilterTrace,
   Miss,
+  Noise,
   ParticleSystem,
   Path,
-  Resampler,
   Rng,
   Series,
-  StreamKey,
+  StoredNoise,
 } from '@motes/core';
-import { createRng } from '@motes/math';
+import { rngOf } from '@motes/math';
 import { Ancestry } from './ancestry.js';
-
-export interface FilterSettings {
-  readonly resampler: Resampler;
-  /** Resample when the ESS falls below this share of the particles: 0 is never, 1 is always. */
-  readonly threshold: number;
-  /** False if the system has no randomness. */
-  readonly noisy: boolean;
-}
+import type { Resampling } from './resampling.js';
 
 interface RowResult {
   readonly row: number;
@@ -34,22 +27,24 @@ const BOUND_SLACK = 1e-6;
 
 /** The one filter loop. Proposals and bridges differ only in the system that they hand to it. */
 export class ParticleFilter implements Estimator {
-  readonly noisy: boolean;
+  readonly keepNoise?: () => StoredNoise;
+  private resamplings = 0;
   /** For each row, the most that all later rows can add to the log-likelihood. */
   private readonly headroom: Float64Array;
 
   constructor(
     private readonly system: ParticleSystem,
     private readonly series: Series,
-    private readonly settings: FilterSettings,
+    private readonly resampling: Resampling,
+    readonly noisy = true,
   ) {
-    this.noisy = settings.noisy;
+    this.keepNoise = system.noiseStore?.keep.bind(system.noiseStore);
     this.headroom = new Float64Array(system.rows);
   }
 
   private run(
     theta: Float64Array,
-    noise: StreamKey,
+    noise: Noise,
     rng: Rng,
     limits: EstimateLimits,
     watch?: (result: RowResult) => void,
@@ -57,9 +52,10 @@ export class ParticleFilter implements Estimator {
     const { system, headroom } = this;
     const { cloud } = system;
     const rows = Math.min(system.rows, limits.rows ?? Infinity);
-    const { resampler, threshold } = this.settings;
+    const { threshold } = this.resampling;
     const { floor = -Infinity } = limits;
     system.start(theta, noise, limits.eventLimit);
+    this.resamplings = 0;
     headroom[rows - 1] = 0;
     if (floor > -Infinity)
       for (let row = rows - 1; row > 0; row--) headroom[row - 1] = headroom[row] + system.ceiling(row);
@@ -76,10 +72,12 @@ export class ParticleFilter implements Estimator {
       logLikelihood += logTotal - carried;
       if (row === rows - 1) break;
       if (logLikelihood + headroom[row] + BOUND_SLACK < floor) return this.result(-Infinity);
-      resampled = threshold === 1 || ess < threshold * cloud.size;
+      resampled = cloud.size > 1 && (threshold === 1 || ess < threshold * cloud.size);
+      system.noiseStore?.open();
       carried = resampled ? logSize : logTotal;
       if (resampled) {
-        resampler(cloud.weights, total, cloud.ancestors, rng);
+        this.resampling.resample(total, rng);
+        this.resamplings++;
         cloud.logWeights.fill(0);
       }
     }
@@ -88,17 +86,18 @@ export class ParticleFilter implements Estimator {
 
   private result(logLikelihood: number, collapsedAt?: number): Estimate {
     const { work, exploded, outside } = this.system.tally;
-    return { logLikelihood, collapsedAt, work, exploded, outside };
+    const resampling = this.resamplings * this.resampling.work * this.system.cloud.size;
+    return { logLikelihood, collapsedAt, work: work + resampling, exploded, outside };
   }
 
-  estimate(theta: Float64Array, noise: StreamKey, limits: EstimateLimits = {}): Estimate {
-    return this.run(theta, noise, createRng(noise), limits);
+  estimate(theta: Float64Array, noise: Noise, limits: EstimateLimits = {}): Estimate {
+    return this.run(theta, noise, rngOf(noise), limits);
   }
 
-  trace(theta: Float64Array, noise: StreamKey): FilterTrace {
+  trace(theta: Float64Array, noise: Noise): FilterTrace {
     const increments = new Float64Array(this.system.rows).fill(Number.NaN);
     const ess = increments.slice();
-    const estimate = this.run(theta, noise, createRng(noise), {}, (result) => {
+    const estimate = this.run(theta, noise, rngOf(noise), {}, (result) => {
       increments[result.row] = result.increment;
       ess[result.row] = result.ess;
     });
@@ -120,10 +119,10 @@ export class ParticleFilter implements Estimator {
       .filter(({ observed }) => !Number.isNaN(observed));
   }
 
-  path(theta: Float64Array, noise: StreamKey): Path {
+  path(theta: Float64Array, noise: Noise): Path {
     const { cloud } = this.system;
     const ancestry = new Ancestry(cloud.width);
-    const rng = createRng(noise);
+    const rng = rngOf(noise);
     const { logLikelihood } = this.run(theta, noise, rng, {}, ({ resampled }) => ancestry.record(cloud, resampled));
     if (logLikelihood === -Infinity) throw new Error('A run whose estimate is zero has no path.');
     let left = rng.uniform() * cloud.weigh().total;

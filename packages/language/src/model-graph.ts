@@ -97,6 +97,8 @@ export interface ModelGraph {
   readonly reactions: readonly ReactionNode[];
   readonly equations: readonly EquationNode[];
   readonly updates: readonly UpdateNode[];
+  /** Named expressions that a simulation reports. */
+  readonly outputs: readonly { readonly name: string; readonly value: Expr }[];
   readonly events: readonly EventNode[];
   readonly observations: readonly ObservationNode[];
   /** The covariates, by schema column. */

@@ -1,5 +1,5 @@
 import { MotesError, suggest } from '@motes/core';
-import { lowerData } from './elaborate/data.js';
+import { lowerData, lowerOutputs } from './elaborate/data.js';
 import { lowerEvents } from './elaborate/events.js';
 import { Lowering } from './elaborate/lowering.js';
 import { lowerParameters } from './elaborate/parameters.js';
@@ -111,6 +111,7 @@ export function parseModel(text: string, settings: ModelSettings = {}): ModelGra
     states: lowerStates(lowering, process.reactions, axis.start),
     tallies: [...lowering.tallies.map(({ name, restarts }) => ({ name, restarts })), ...memories],
     events,
+    outputs: lowerOutputs(lowering),
     ...parameters,
     ...process,
     ...data,

@@ -1,3 +1,4 @@
+export * from './count-quantiles.js';
 export * from './dense.js';
 export * from './gamma.js';
 export * from './normal.js';

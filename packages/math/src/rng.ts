@@ -1,4 +1,4 @@
-import type { Rng, Seed, StreamKey } from '@motes/core';
+import type { Noise, Rng, Seed, StreamKey } from '@motes/core';
 import seedrandom from 'seedrandom';
 import { normalQuantile } from './normal.js';
 
@@ -54,6 +54,11 @@ function scramble(word: number): number {
 
 export function createRng(key: StreamKey): Rng {
   return new Xoshiro(key);
+}
+
+/** The stream of a noise's key. */
+export function rngOf(noise: Noise): Rng {
+  return new Xoshiro('key' in noise ? noise.key : noise);
 }
 
 /** A seed as text, which can be saved. A generator is read once. */

@@ -13,13 +13,13 @@ import {
   Uses,
 } from '@motes/language';
 import type { DynamicsPlugin, JumpChannel, Jumps, Motion } from '../motion.js';
+import { readCheck } from '../motion.js';
 import {
   besideEuler,
   dynamics,
   equalSteps,
   hazardOf,
   isOutside,
-  readCheck,
   refuseDiscreteTime,
   stateReader,
   unsuitable,

@@ -82,10 +82,6 @@ export function stateReader(graph: ModelGraph): Rewrite {
   return graph.dynamics.boundary === 'free' ? clampedReader(graph) : (expr) => expr;
 }
 
-export function readCheck(check: Check, read: Rewrite): Check {
-  return { ...check, holds: read(check.holds), value: read(check.value) };
-}
-
 export function isOutside([lower, upper]: readonly [number, number], value: Expr, slack = 0): Expr {
   const tests = [
     lower > -Infinity && apply('less', value, lower - slack),
@@ -114,6 +110,7 @@ export function boundedStep(graph: ModelGraph, moves: readonly Assignment[], che
       state: index,
       value: boundary === 'clamp' ? clampTo(domainOf(index), value) : value,
     })),
+    moves,
     checks,
     losses: [
       ...lossesOf('exploded', [apply('not', apply('less', size, EXPLOSION))]),

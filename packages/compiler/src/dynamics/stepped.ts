@@ -11,6 +11,7 @@ import {
   variate,
 } from '@motes/language';
 import type { DynamicsPlugin, Motion } from '../motion.js';
+import { readCheck } from '../motion.js';
 import {
   addToStates,
   boundedStep,
@@ -19,7 +20,6 @@ import {
   eulerStep,
   hazardOf,
   netChanges,
-  readCheck,
   stateReader,
   timesStep,
   unsuitable,

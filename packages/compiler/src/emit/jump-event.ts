@@ -1,6 +1,6 @@
-import { type Expr, type Rewrite, rewriter, state, Uses } from '@motes/language';
-import { readCheck } from '../dynamics/shared.js';
+import { constant, type Expr, formula, type Rewrite, rewriter, state, sum, Uses } from '@motes/language';
 import type { Jumps } from '../motion.js';
+import { readCheck } from '../motion.js';
 import type { Block } from '../wasm/block.js';
 import { load, type Value } from '../wasm/value.js';
 import { emitChecks, sortChecks } from './checks.js';
@@ -15,6 +15,9 @@ export interface Pack {
   /** Where each packed particle sits in the tile. */
   readonly origins: number;
   readonly end: Value;
+  /** The columns that the event code has used, which are all that need packing. */
+  readonly read: Set<number>;
+  readonly written: Set<number>;
 }
 
 /** Masks of the lanes whose next candidate came before the end, and of those where a reaction fired. */
@@ -45,8 +48,11 @@ export function emitEvent(
   const { channels } = jumps;
   const current = new Map<number, Value>();
   const laneScope = (): Scope => {
-    const known = (node: Expr): Value | undefined =>
-      node.op === 'state' ? (current.get(node.index) ?? load('f64x2', pack.column(node.index), offset)) : undefined;
+    const known = (node: Expr): Value | undefined => {
+      if (node.op !== 'state') return undefined;
+      pack.read.add(node.index);
+      return current.get(node.index) ?? load('f64x2', pack.column(node.index), offset);
+    };
     return new Scope(block, { owns: Uses.state, outer: tile.common, known, lanes: true });
   };
   const ownClock = rewriter((node) => (node.op === 'time' ? state(pack.clockIndex) : undefined));
@@ -62,7 +68,9 @@ export function emitEvent(
 
   const bounds = runningSums(
     block,
-    channels.map(({ hazard, bound }) => scope.value(module.share(bound ?? hazard))),
+    channels.map(({ hazard, bound, tilt }) =>
+      scope.value(module.share(tilt ? formula('hazard * exp(tilt)', { hazard, tilt }) : (bound ?? hazard))),
+    ),
   );
   const total = bounds[bounds.length - 1];
   // abs() keeps a total of -0 from sending the clock backwards.
@@ -81,7 +89,7 @@ export function emitEvent(
 
   // A lane that does not fire gets a NaN, which is below no sum.
   const target = block.let(noise[1].mul(total).or(fires.not()));
-  const reached = sums.map((sum) => block.let(target.lt(sum)));
+  const reached = sums.map((each) => block.let(target.lt(each)));
   for (const index of new Set(channels.flatMap(({ change }) => [...change.keys()]))) {
     const value = block.let(load('f64x2', pack.column(index), offset));
     // Every sum from the chosen reaction on is above the target, so differences of changes add up to its change.
@@ -91,6 +99,16 @@ export function emitEvent(
         block.set(value, value[difference > 0 ? 'add' : 'sub'](reached[k].and(Math.abs(difference))));
     }
     current.set(index, value);
+  }
+  if (jumps.weightState !== undefined) {
+    const plain = scope.value(module.share(sum(channels.map(({ hazard }) => hazard))));
+    const waited = clock.atMost(pack.end).sub(before.atMost(pack.end));
+    const weight = block.let(load('f64x2', pack.column(jumps.weightState), offset).add(total.sub(plain).mul(waited)));
+    for (const [k, { tilt = constant(0) }] of channels.entries()) {
+      const chosen = k > 0 ? reached[k].andNot(reached[k - 1]) : reached[k];
+      block.set(weight, weight.sub(chosen.and(scope.value(module.share(tilt)))));
+    }
+    current.set(jumps.weightState, weight);
   }
   const after = laneScope();
   emitChecks(module, after, block, sortChecks(module, jumps.afterwards).byParticle, {
@@ -116,6 +134,9 @@ export function emitEvent(
   }
   // A candidate past the end says nothing of the time after it, where other bounds hold.
   if (thinned) block.set(clock, clock.atMost(pack.end));
-  for (const [index, value] of current) block.store(pack.column(index), offset, value);
+  for (const [index, value] of current) {
+    block.store(pack.column(index), offset, value);
+    pack.written.add(index);
+  }
   return { proposed: fires, fired: reached[reached.length - 1] };
 }

@@ -1,6 +1,6 @@
 import type { Jumps } from '../motion.js';
 import { COLUMN, SPARE_LANE, TILE } from '../runtime/layout.js';
-import type { Block } from '../wasm/block.js';
+import type { Block, Signature } from '../wasm/block.js';
 import { i32, literal, load, pair, type Value } from '../wasm/value.js';
 import { countUp, emitChecks, sortChecks } from './checks.js';
 import { Frame, stateColumn } from './frame.js';
@@ -14,6 +14,9 @@ interface Budget {
   /** When thinning: how many more candidates may be rejected before the bounds count as too loose. */
   readonly patience?: Value;
 }
+
+/** The driver feeds stored normals: (bytes of the tile, origins, bytes of the pack, the two columns). */
+export const FEED_EVENTS: Signature = { name: 'feedEvents', params: ['i32', 'i32', 'i32', 'i32', 'i32'] };
 
 /** Each event earns this many rejected candidates. */
 const REJECTIONS_PER_EVENT = 4;
@@ -35,12 +38,17 @@ function emitSweeps(tile: Tile, jumps: Jumps, pack: Pack, outer: Block, running:
   const pools = [tile.module.takeScratch(), tile.module.takeScratch()];
   // Small packs draw the noise of several sweeps at once.
   const fitting = outer.let(i32(TILE * 8).op('div_u', bytes));
-  const poolBytes = outer.let(fitting.lt(4).select(fitting, 4).mul(bytes));
+  const poolBytes = jumps.storedNoise ? bytes : outer.let(fitting.lt(4).select(fitting, 4).mul(bytes));
   const used = outer.let(poolBytes);
   outer.repeat((sweep) => {
     sweep.when(used.eq(poolBytes), (refill) => {
-      refill.call('exponential', pools[0], poolBytes);
-      refill.call('uniform', pools[1], poolBytes);
+      if (jumps.storedNoise) {
+        refill.call(FEED_EVENTS.name, tile.bytes, pack.origins, bytes, ...pools);
+        refill.call('eventsFromNormals', ...pools, bytes);
+      } else {
+        refill.call('exponential', pools[0], poolBytes);
+        refill.call('uniform', pools[1], poolBytes);
+      }
       refill.set(used, 0);
     });
     const counts = [sweep.let(literal('i64x2', 0)), sweep.let(literal('i64x2', 0))];
@@ -75,6 +83,8 @@ function emitWindow(tile: Tile, jumps: Jumps, end: Value, budget: Budget): void 
     clockIndex: columns - 1,
     origins: module.takeScratch(),
     end: block.let(end.splat()),
+    read: new Set(),
+    written: new Set(),
   };
   emitChecks(module, tile.common, block, sortChecks(module, jumps.checks).common, {
     states: i32(Frame.states),
@@ -83,10 +93,6 @@ function emitWindow(tile: Tile, jumps: Jumps, end: Value, budget: Budget): void 
   block.store(clocks, SPARE_LANE, literal('f64', Infinity));
   const running = block.let(tile.bytes.shr(3));
   block.each(running, 1, (body, lane) => body.store(pack.origins, lane.shl(2), lane));
-  const transfer = (body: Block, name: string, to: number, from: number): void =>
-    body.each(i32(columns * COLUMN), COLUMN, (each, column) => {
-      each.call(name, column.add(to), column.add(from), pairedBytes(running), pack.origins);
-    });
   block.repeat((round) => {
     const kept = round.let(i32(0));
     round.each(running, 1, (body, place) => {
@@ -97,9 +103,14 @@ function emitWindow(tile: Tile, jumps: Jumps, end: Value, budget: Budget): void 
     round.set(running, lasts(budget).select(kept, 0));
     round.when(running, (some) => {
       some.store(pack.origins, running.shl(2), i32(SPARE_LANE / 8));
-      transfer(some, 'gather', bank, Frame.states);
+      const gathering = some.section();
       emitSweeps(tile, jumps, pack, some, running, budget);
-      transfer(some, 'scatter', Frame.states, bank);
+      // Every state of the model goes into the pack, for the message if a check fails.
+      for (const index of new Set([...Array(module.dimensions.states).keys(), ...pack.read, ...pack.written])) {
+        gathering.call('gather', pack.column(index), stateColumn(index), pairedBytes(running), pack.origins);
+      }
+      for (const index of pack.written)
+        some.call('scatter', stateColumn(index), pack.column(index), pairedBytes(running), pack.origins);
     });
     return running;
   });

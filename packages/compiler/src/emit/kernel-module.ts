@@ -14,6 +14,8 @@ const MOST_VARIABLES = 45_000;
 export interface Dimensions {
   readonly parameters: number;
   readonly inputs: number;
+  /** The states that a cloud holds. */
+  readonly states: number;
   /** State columns in a tile, scratch states included. */
   readonly columns: number;
 }

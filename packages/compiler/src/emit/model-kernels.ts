@@ -4,7 +4,7 @@ import { TILE } from '../runtime/layout.js';
 import type { Block, Signature } from '../wasm/block.js';
 import { call, i32, pair, type Value } from '../wasm/value.js';
 import { stateColumn } from './frame.js';
-import { emitJumps } from './jumps.js';
+import { emitJumps, FEED_EVENTS } from './jumps.js';
 import { KernelModule } from './kernel-module.js';
 import { emitProgram, type Tile, workOf } from './program.js';
 import type { Scope } from './scope.js';
@@ -16,7 +16,8 @@ export interface Blueprint {
   /** For each state that a cloud holds, whether it restarts from zero after every row. */
   readonly restarts: readonly boolean[];
   readonly initial: Program;
-  readonly atStart?: Program;
+  /** All that runs at the start: `initial`, and whatever goes with it. */
+  readonly opening: readonly Phase[];
   readonly phases: readonly Phase[];
   readonly cuts?: readonly Expr[];
   /** Scores a row. */
@@ -24,6 +25,9 @@ export interface Blueprint {
   readonly ceiling: Expr;
   /** Draws the observed columns into the scratch states. */
   readonly observe: Program;
+  /** A method's own kernels, and the least number of state columns that they need. */
+  readonly extraKernels?: Readonly<Record<string, readonly Phase[]>>;
+  readonly columns?: number;
 }
 
 export interface Kernels {
@@ -33,11 +37,20 @@ export interface Kernels {
   readonly inputs: number;
   readonly memoryEnd: number;
   /** Counted work for one particle. */
-  readonly work: { readonly step: number; readonly row: number; readonly event: number; readonly slope: number };
+  readonly work: {
+    readonly step: number;
+    readonly row: number;
+    readonly event: number;
+    readonly slope: number;
+    readonly extras: Readonly<Record<string, number>>;
+  };
 }
 
 /** The driver solves a flow: (bytes, address of the log weights, time, step) to whether a check failed. */
 const SOLVE_FLOW: Signature = { name: 'solveFlow', params: ['i32', 'i32', 'f64', 'f64'], result: 'i32' };
+
+/** The driver feeds stored normals: (first column, columns, bytes). */
+const FEED_COLUMNS: Signature = { name: 'feedColumns', params: ['i32', 'i32', 'i32'] };
 
 /** The slopes go to the scratch states that follow all others. */
 export function slopeProgram({ slopes, checks }: Flow, firstColumn: number): Program {
@@ -49,18 +62,30 @@ export function slopeProgram({ slopes, checks }: Flow, firstColumn: number): Pro
   };
 }
 
-/** The number of state columns that the programs write. */
-export function columnsWritten({ restarts, phases, observe }: Blueprint): number {
-  const programs = [observe, ...phases.filter((phase) => phase.kind === 'program')];
-  return programs
-    .flatMap(({ assignments }) => assignments)
-    .reduce((most, { state }) => Math.max(most, state + 1), restarts.length);
+/** The number of state columns that the phases use. */
+export function columnsWritten({
+  restarts,
+  opening,
+  phases,
+  observe,
+  extraKernels = {},
+  columns = 0,
+}: Blueprint): number {
+  const ends = [observe, ...opening, ...phases, ...Object.values(extraKernels).flat()].flatMap((phase) =>
+    phase.kind === 'program'
+      ? phase.assignments.map(({ state }) => state + 1)
+      : phase.kind === 'noise'
+        ? [phase.first + phase.count]
+        : [],
+  );
+  return ends.reduce((most, end) => Math.max(most, end), Math.max(restarts.length, columns));
 }
 
 function emitPhases(tile: Tile, phases: readonly Phase[], step: Value, end: Value): void {
   const { block, bytes, logWeights, time } = tile;
   for (const phase of phases) {
     if (phase.kind === 'program') emitProgram(tile, phase);
+    else if (phase.kind === 'noise') block.call(FEED_COLUMNS.name, phase.first, phase.count, bytes);
     else if (phase.kind === 'jumps') emitJumps(tile, phase, end);
     else block.when(call('i32', SOLVE_FLOW.name, bytes, logWeights, time, step), (fault) => fault.return(i32(1)));
   }
@@ -148,31 +173,44 @@ export function emitKernels(blueprint: Blueprint): Kernels {
   const flow = phases.find((phase) => phase.kind === 'flow');
   const written = columnsWritten(blueprint);
   // One more column holds the clocks of a jump process.
-  const module = new KernelModule({ parameters, inputs, columns: written + (flow?.slopes.length ?? 0) + 1 });
-  tileKernel(module, 'initial', [blueprint.initial, ...(blueprint.atStart ? [blueprint.atStart] : [])]);
+  const module = new KernelModule({
+    parameters,
+    inputs,
+    states: restarts.length,
+    columns: written + (flow?.slopes.length ?? 0) + 1,
+  });
+  tileKernel(module, 'initial', blueprint.opening);
   tileKernel(module, 'move', phases, blueprint.cuts);
   tileKernel(module, 'score', [blueprint.score]);
   tileKernel(module, 'observe', [blueprint.observe]);
   if (flow) tileKernel(module, 'slopes', [slopeProgram(flow, written)]);
+  const extras = Object.entries(blueprint.extraKernels ?? {});
+  for (const [name, own] of extras) tileKernel(module, name, own);
   cloudKernel(module, restarts);
   ceilingKernel(module, blueprint.ceiling);
-  const workIn = (kind: Phase['kind']): number =>
+  const workIn = (
+    kind: Phase['kind'],
+    among: readonly Phase[] = [...phases, ...extras.flatMap(([, own]) => own)],
+  ): number =>
     workOf(
-      phases
+      among
         .filter((phase) => phase.kind === kind)
         .flatMap(expressionsOf)
         .map(module.share),
     );
   return {
-    text: module.text([SOLVE_FLOW]),
+    text: module.text([SOLVE_FLOW, FEED_COLUMNS, FEED_EVENTS]),
     checks: module.checks,
     parameters: module.parameters,
     inputs: module.inputs,
     memoryEnd: module.memory.end,
     work: {
-      step: workIn('program'),
+      step: workIn('program', phases),
+      extras: Object.fromEntries(extras.map(([name, own]) => [name, workIn('program', own)])),
       row: 3 + restarts.length + workOf(expressionsOf(blueprint.score).map(module.share)),
-      event: 3 + workIn('jumps'),
+      event:
+        (blueprint.phases.concat(...extras.map(([, own]) => own)).some(({ kind }) => kind === 'noise') ? 12 : 3) +
+        workIn('jumps'),
       slope: 60 + 10 * workIn('flow'),
     },
   };

@@ -23,11 +23,12 @@ type VariateNode = Extract<Expr, { op: 'variate' }>;
 
 /** The runtime takes a binomial's p as its odds and its rate, and p = 1 - exp(-rate) gives the rate for nothing. */
 function samplerArguments({ variate, args }: VariateNode): readonly Expr[] {
-  if (variate !== 'binomial') return args;
-  const [n, p] = args;
+  if (!variate.startsWith('binomial')) return args;
+  const [n, p, ...uniform] = args;
   const rate = p.op === 'negate' && p.args[0].op === 'expm1' ? apply('negate', p.args[0].args[0]) : undefined;
   // abs() turns the odds of p = 1 into +Infinity whatever the sign of the zero.
-  return rate ? [n, apply('expm1', rate), rate] : [n, formula('p / abs(1 - p)', { p }), formula('-log1p(-p)', { p })];
+  const shares = rate ? [apply('expm1', rate), rate] : [formula('p / abs(1 - p)', { p }), formula('-log1p(-p)', { p })];
+  return [n, ...shares, ...uniform];
 }
 
 /** The number of samplers that must run, one after another, before a node can be computed. */
@@ -154,7 +155,12 @@ const COSTS: Readonly<Record<string, number>> = {
   sin: 20,
   cos: 20,
   tan: 20,
-  pnorm: 50,
+  pnorm: 3,
+  poissonAt: 8,
+  binomialAt: 8,
+  qgamma: 5000,
+  sqrt: 0.4,
+  divide: 0.3,
 };
 
 /** The counted work of evaluating expressions for one particle. */

@@ -11,7 +11,6 @@ export const HOST_FUNCTIONS: Readonly<Partial<Record<Operation, number>>> = {
   asin: 1,
   acos: 1,
   atan: 1,
-  pnorm: 1,
   qnorm: 1,
   pgamma: 3,
   qgamma: 3,

@@ -24,7 +24,7 @@ import {
 import { withEvents } from '../dynamics/events.js';
 import { clampTo, isOutside, lossesOf } from '../dynamics/shared.js';
 import type { Blueprint } from '../emit/model-kernels.js';
-import { EXPLOSION, expressionsOf, type Motion, type Phase, type Program } from '../motion.js';
+import { EXPLOSION, expressionsOf, type Motion, mapPhase, type Phase, type Program } from '../motion.js';
 import { InputTable, type RowInput } from './row-inputs.js';
 
 /** A model made ready to compile. */
@@ -41,6 +41,8 @@ export interface Plan {
   readonly observations: readonly ObservationNode[];
   /** What the observations ask of their arguments, in rows where they are present. */
   readonly observationChecks: readonly Check[];
+  /** For each observation: the input that holds its datum or NaN, its log density or 0, and its checks. */
+  readonly scores: readonly { readonly datum: Expr; readonly density: Expr; readonly checks: readonly Check[] }[];
   /** Which inputs each part of the model reads. `observations` follows the list above. */
   readonly reads: { readonly initial: number[]; readonly motion: number[]; readonly observations: number[][] };
 }
@@ -52,14 +54,8 @@ export function argumentsOf(observation: ObservationNode): readonly Expr[] {
 /** Writes a program's draws as variates, with the checks on their arguments first. */
 function expandDraws(program: Program): Program {
   const checks: Check[] = [];
-  const expand = drawExpander(checks);
-  const own = program.checks.map((check) => ({ ...check, holds: expand(check.holds), value: expand(check.value) }));
-  return {
-    ...program,
-    assignments: program.assignments.map(({ state, value }) => ({ state, value: expand(value) })),
-    losses: program.losses.map(({ when, cause }) => ({ when: expand(when), cause })),
-    checks: [...checks, ...own],
-  };
+  const expanded = mapPhase(program, drawExpander(checks));
+  return { ...expanded, checks: [...checks, ...expanded.checks] };
 }
 
 function initialProgram(
@@ -120,7 +116,7 @@ function initialProgram(
 function scoring(
   observations: readonly ObservationNode[],
   table: InputTable,
-): Pick<Blueprint, 'score' | 'ceiling'> & Pick<Plan, 'observationChecks'> {
+): Pick<Blueprint, 'score' | 'ceiling'> & Pick<Plan, 'observationChecks' | 'scores'> {
   const parts = observations.map((observation) => {
     const { column, site, law } = observation;
     const x = table.node({ kind: 'cell', cell: { column, lag: 0 } });
@@ -140,6 +136,7 @@ function scoring(
       holds: formula('x != x or holds', { x, holds: check.holds }),
     });
     return {
+      datum: x,
       density: ifPresent(density, 0),
       ceiling: ifPresent(law ? ceilingOf(law, x) : constant(0), 0),
       checks: checks.map(wherePresent),
@@ -158,6 +155,7 @@ function scoring(
   const checks = [...observationChecks, ...parts.map(({ finite }) => finite)];
   return {
     observationChecks,
+    scores: parts.map(({ datum, density, checks: own, finite }) => ({ datum, density, checks: [...own, finite] })),
     score: { kind: 'program', assignments: [], checks, losses: [], logWeight },
     ceiling: sum(parts.map(({ ceiling }) => ceiling)),
   };
@@ -221,7 +219,7 @@ export function planModel(graph: ModelGraph, registry: Registry): Plan {
   const checks = drawn.map(({ value }, k) => requirement('number', value, 'the simulated value', observations[k].site));
   const draws = expandDraws({ kind: 'program', assignments: drawn, checks, losses: [] });
   const observe = { ...draws, checks: draws.checks.map(whereInputsAreKnown) };
-  const { observationChecks, ...scores } = scoring(observations, table);
+  const { observationChecks, scores, ...scored } = scoring(observations, table);
   const { inputs } = table;
   return {
     graph,
@@ -233,12 +231,13 @@ export function planModel(graph: ModelGraph, registry: Registry): Plan {
       inputs: inputs.length,
       restarts,
       initial,
-      atStart: motion.atStart,
+      opening: motion.atStart ? [initial, motion.atStart] : [initial],
       cuts: motion.cuts,
       phases,
       observe,
-      ...scores,
+      ...scored,
     },
+    scores,
     inputs,
     observations,
     observationChecks,

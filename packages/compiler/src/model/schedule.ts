@@ -57,6 +57,6 @@ export class Schedule {
   }
 
   writeInputs(row: number, out: Float64Array): void {
-    for (let k = 0; k < out.length; k++) out[k] = this.readers[k](row);
+    for (let k = 0; k < this.readers.length; k++) out[k] = this.readers[k](row);
   }
 }

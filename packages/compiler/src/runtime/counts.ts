@@ -1,5 +1,5 @@
-import type { Block, Definition } from '../wasm/block.js';
-import { i32, literal, load, pair, type Value } from '../wasm/value.js';
+import type { Block, Definition, Signature } from '../wasm/block.js';
+import { call, i32, literal, load, pair, type Value } from '../wasm/value.js';
 import { expBounded, log1p, logPositive, TWO_TO_52_BITS } from './elementary.js';
 import { Generator, uniformOf } from './generator.js';
 import { At, MOST_INVERSION_STEPS } from './layout.js';
@@ -74,12 +74,22 @@ interface CountLaw {
   readonly shift: Value;
 }
 
-/** Inverts where the mean is small, and hands the other lanes to `rounds`. */
+/** Too rare, and too irregular, to be worth vectors: the quantiles at large means. */
+export const QUANTILE_IMPORTS: readonly Signature[] = [
+  { name: 'poissonQuantile', params: ['f64', 'f64'], result: 'f64' },
+  { name: 'binomialQuantile', params: ['f64', 'f64', 'f64'], result: 'f64' },
+];
+
+/**
+ * Inverts where the mean is small. The other lanes go to rejection, or, if the uniforms are given,
+ * to the quantile function. Both are named after the law, and read the columns `args`.
+ */
 function drawCounts(
   body: Block,
-  [out, bytes]: readonly Value[],
+  law: string,
+  { out, bytes, uniforms }: { out: Value; bytes: Value; uniforms?: Value },
   lawAt: (block: Block, offset: Value) => CountLaw,
-  rounds: (block: Block, pending: Value) => void,
+  args: readonly (Value | number)[],
 ): void {
   const anyLarge = body.let(pair(0));
   body.each(bytes, 16, (block, offset) => {
@@ -99,7 +109,7 @@ function drawCounts(
     }),
   );
   body.when(pending.lt(bytes), (some) => {
-    const generator = new Generator(some);
+    const generator = uniforms ? undefined : new Generator(some);
     some.each(bytes, 16, (block, offset) => {
       const rate = block.let(load('f64x2', At.secondNoise, offset));
       // A lane with no mass and nothing left stays at zero. So does one with the unchecked arguments of a
@@ -107,23 +117,34 @@ function drawCounts(
       const small = block.let(rate.abs().le(LARGE_MEAN));
       const zeroMass = block.let(expBounded(block, rate.neg()).and(small));
       block.store(At.zeroMass, offset, zeroMass);
-      block.store(At.firstNoise, offset, uniformOf(generator.next(block)).and(small).sub(zeroMass));
+      const uniform = generator ? uniformOf(generator.next(block)) : load('f64x2', uniforms as Value, offset);
+      block.store(At.firstNoise, offset, uniform.and(small).sub(zeroMass));
     });
-    generator.save(some);
+    generator?.save(some);
     some.call('invert', out, bytes);
   });
-  body.when(pending, (some) => rounds(some, pending));
+  body.when(pending, (some) => {
+    if (!uniforms) return some.call(`${law}Rounds`, out, pending, ...args);
+    return some.each(pending, 8, (block, entry) => {
+      const offset = block.let(load('i32', At.pending, entry));
+      block.store(
+        out,
+        offset,
+        call('f64', `${law}Quantile`, ...[uniforms, ...args].map((column) => load('f64', column, offset))),
+      );
+    });
+  });
 }
 
 const poisson: Definition = {
   name: 'poisson',
   params: ['i32', 'i32', 'i32'],
-  build(body, out, bytes, means) {
+  build(body, out, bytes, means, uniforms?: Value) {
     const lawAt = (block: Block, offset: Value): CountLaw => {
       const mean = block.let(load('f64x2', means, offset));
       return { rate: mean, scale: pair(0).atLeast(mean).atMost(LARGE_MEAN), shift: pair(0) };
     };
-    drawCounts(body, [out, bytes], lawAt, (block, pending) => block.call('poissonRounds', out, pending, means));
+    drawCounts(body, 'poisson', { out, bytes, uniforms }, lawAt, [means]);
   },
 };
 
@@ -131,7 +152,7 @@ const poisson: Definition = {
 const binomial: Definition = {
   name: 'binomial',
   params: ['i32', 'i32', 'i32', 'i32', 'i32'],
-  build(body, out, bytes, trials, givenOdds, givenRates) {
+  build(body, out, bytes, trials, givenOdds, givenRates, uniforms?: Value) {
     const anyFlipped = body.let(i32(0));
     const lawAt = (block: Block, offset: Value): CountLaw => {
       const n = block.let(load('f64x2', trials, offset));
@@ -155,9 +176,7 @@ const binomial: Definition = {
         shift: pair(0).atLeast(odds),
       };
     };
-    drawCounts(body, [out, bytes], lawAt, (block, pending) =>
-      block.call('binomialRounds', out, pending, trials, At.ratioShift),
-    );
+    drawCounts(body, 'binomial', { out, bytes, uniforms }, lawAt, [trials, At.ratioShift]);
     body.when(anyFlipped, (some) =>
       some.each(bytes, 16, (block, offset) => {
         const drawn = block.let(load('f64x2', out, offset));
@@ -173,4 +192,17 @@ const binomial: Definition = {
   },
 };
 
-export const COUNT_SAMPLERS: readonly Definition[] = [invert, poisson, binomial];
+/** The same sampler with one more column: the uniforms at which to invert. */
+const atUniforms = (sampler: Definition): Definition => ({
+  ...sampler,
+  name: `${sampler.name}At`,
+  params: [...sampler.params, 'i32'],
+});
+
+export const COUNT_SAMPLERS: readonly Definition[] = [
+  invert,
+  poisson,
+  binomial,
+  atUniforms(poisson),
+  atUniforms(binomial),
+];

@@ -11,7 +11,7 @@ const SMALLEST_NORMAL = 2 ** -1022;
 /** The bits of 2^52: an integer added to them is the same integer added to the number. */
 export const TWO_TO_52_BITS = 0x4330000000000000n;
 
-function horner(x: Value, coefficients: readonly number[]): Value {
+export function horner(x: Value, coefficients: readonly number[]): Value {
   const [lowest, ...rest] = coefficients;
   return rest.length > 0 ? horner(x, rest).mul(x).add(lowest) : pair(lowest);
 }

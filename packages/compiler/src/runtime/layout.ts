@@ -46,6 +46,7 @@ export const At = {
   ratioShift: memory.take(COLUMN),
   pending: memory.take(COLUMN),
   doubtful: memory.take(COLUMN),
+  normalPool: memory.take(COLUMN),
   /** Where a model's own memory begins. */
   free: memory.take(0),
 } as const;

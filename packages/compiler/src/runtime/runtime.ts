@@ -1,10 +1,11 @@
 import { assembleNow, loadAssembler, moduleText } from '../wasm/assemble.js';
-import { type Definition, defineFunc } from '../wasm/block.js';
+import { type Definition, defineFunc, importText } from '../wasm/block.js';
 import { CLOUD_KERNELS } from './cloud-kernels.js';
-import { COUNT_SAMPLERS } from './counts.js';
+import { COUNT_SAMPLERS, QUANTILE_IMPORTS } from './counts.js';
 import { ELEMENTARY } from './elementary.js';
 import { GENERATOR } from './generator.js';
 import { At, MOST_INVERSION_STEPS } from './layout.js';
+import { NORMAL_CDF } from './normal-cdf.js';
 import { REJECTION_SAMPLERS } from './rejection.js';
 import { ZIGGURAT_SAMPLERS, ZIGGURATS, zigguratLayers } from './ziggurat.js';
 
@@ -14,6 +15,7 @@ import { ZIGGURAT_SAMPLERS, ZIGGURATS, zigguratLayers } from './ziggurat.js';
  */
 export const RUNTIME_FUNCTIONS: readonly Definition[] = [
   ...ELEMENTARY,
+  ...NORMAL_CDF,
   ...GENERATOR,
   ...ZIGGURAT_SAMPLERS,
   ...REJECTION_SAMPLERS,
@@ -42,7 +44,15 @@ let runtime: Runtime | undefined;
 
 /** For code that runs after a model has been compiled. */
 export function loadedRuntime(): Runtime {
-  runtime ??= { module: assembleNow(moduleText([], RUNTIME_FUNCTIONS.map(defineFunc))), image: tables() };
+  runtime ??= {
+    module: assembleNow(
+      moduleText(
+        QUANTILE_IMPORTS.map((signature) => importText('host', signature)),
+        RUNTIME_FUNCTIONS.map(defineFunc),
+      ),
+    ),
+    image: tables(),
+  };
   return runtime;
 }
 

@@ -1,4 +1,5 @@
 import { type Cloud, MotesError } from '@motes/core';
+import { binomialQuantile, poissonQuantile } from '@motes/math';
 import { Allocator, At } from './layout.js';
 import type { Runtime } from './runtime.js';
 
@@ -53,7 +54,9 @@ export class Workspace implements Cloud {
     this.weights = new Float64Array(buffer, weights, size);
     this.ancestors = new Int32Array(buffer, ancestors, size);
     this.floats[(logWeights + this.bytes) / 8 - 1] = -Infinity;
-    this.kernels = new WebAssembly.Instance(runtime.module, { host: { memory: this.memory } }).exports as Exports;
+    this.kernels = new WebAssembly.Instance(runtime.module, {
+      host: { memory: this.memory, poissonQuantile, binomialQuantile },
+    }).exports as Exports;
   }
 
   state(index: number): Float64Array {

@@ -17,6 +17,7 @@ export const PLACES = {
   constraint: { name: 'A constraint', allows: Uses.parameter },
   initial: { name: 'An initial value', allows: MOVING | Uses.random },
   event: { name: 'An event', allows: MOVING & ~Uses.covariate },
+  output: { name: 'An output', allows: MOVING & ~Uses.covariate },
   hazard: { name: 'A hazard', allows: MOVING },
   equation: { name: 'An equation', allows: MOVING | Uses.differential },
   update: { name: 'A step of discrete time', allows: MOVING | Uses.random },

@@ -1,9 +1,9 @@
-import { type DataColumn, MotesError } from '@motes/core';
+import { type DataColumn, MotesError, suggest } from '@motes/core';
 import type { Expr } from '../graph/expr.js';
 import { Uses, withArgs } from '../graph/expr.js';
 import { mapLaw } from '../laws/law.js';
 import { INTERPOLATIONS, type ModelGraph, type ObservationNode } from '../model-graph.js';
-import { PLACES } from './context.js';
+import { PLACES, permit } from './context.js';
 import type { Lowering } from './lowering.js';
 import { oneOf } from './settings.js';
 import { siteOf } from './symbols.js';
@@ -64,4 +64,22 @@ export function lowerData(
     ...given.map(({ name }): DataColumn => ({ name, role: 'covariate', values: 'real' })),
   ];
   return { observations, covariates, columns };
+}
+
+export function lowerOutputs(lowering: Lowering): ModelGraph['outputs'] {
+  const { symbols } = lowering;
+  return symbols.elements('output').map(({ name, statement: { head } }) => {
+    const element =
+      symbols.kindOf('value', head.name) === 'let' ? symbols.family('value', head.name).get(name) : undefined;
+    if (element)
+      return {
+        name,
+        value: permit(lowering.meaningOf(element, head.at), { place: PLACES.output, scope: new Map() }, name, head.at),
+      };
+    const lets = symbols.elements('let').map((each) => each.name);
+    throw new MotesError('unknown-name', `"${name}" is not defined by a "let" statement.`, {
+      at: head.at,
+      hint: suggest(name, lets, 'names defined so'),
+    });
+  });
 }

@@ -26,7 +26,7 @@ export function siteOf({ name, statement }: Element): Site {
 const VALUE_KINDS: readonly string[] = ['const', 'param', 'let', 'state', 'draw', 'covariate', 'index'];
 
 /** Values share one namespace. Each other kind of statement has its own. */
-type Namespace = 'value' | 'reaction' | 'observe' | 'next' | 'd' | 'domain' | 'require' | 'event';
+type Namespace = 'value' | 'reaction' | 'observe' | 'next' | 'd' | 'domain' | 'require' | 'event' | 'output';
 
 const namespaceOf = (kind: string): Namespace => (VALUE_KINDS.includes(kind) ? 'value' : (kind as Namespace));
 

@@ -32,8 +32,9 @@ export interface Site {
   readonly at?: Location;
 }
 
-/** The basic variates. `gamma` has rate 1 and needs a shape of at least 1. */
-export type Variate = 'uniform' | 'normal' | 'exponential' | 'gamma' | 'poisson' | 'binomial';
+/** The basic variates. `gamma` has rate 1 and needs a shape of at least 1. The last two take a uniform as well, and invert the cdf at it. */
+export type Variate =
+  'uniform' | 'normal' | 'exponential' | 'gamma' | 'poisson' | 'binomial' | 'poissonAt' | 'binomialAt';
 
 interface Node {
   readonly args: readonly Expr[];

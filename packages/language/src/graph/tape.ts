@@ -1,5 +1,5 @@
 import type { Rng } from '@motes/core';
-import { drawBinomial, drawGamma, drawPoisson } from '@motes/math';
+import { binomialQuantile, drawBinomial, drawGamma, drawPoisson, poissonQuantile } from '@motes/math';
 import type { Expr, Variate } from './expr.js';
 import { isOperation, operationFunction } from './operations.js';
 import { nodesOf, sharer } from './rewrite.js';
@@ -17,7 +17,9 @@ export interface Bindings {
 /** Evaluates expressions at one point. The result is overwritten by the next call, unless `out` is given. */
 export type Evaluator = (bindings: Bindings, out?: Float64Array) => Float64Array;
 
-const VARIATES: Record<Variate, (rng: Rng, a: number, b: number) => number> = {
+const VARIATES: Record<Variate, (rng: Rng, a: number, b: number, c: number) => number> = {
+  poissonAt: (_, mean, u) => poissonQuantile(u, mean),
+  binomialAt: (_, n, p, u) => binomialQuantile(u, n, p / (1 - p)),
   uniform: (rng) => rng.uniform(),
   normal: (rng) => rng.normal(),
   exponential: (rng) => -Math.log(rng.uniform()),
@@ -47,7 +49,7 @@ function instruction(node: Expr, slot: number, [a, b = a, c = a]: number[]): Ins
       return reading((bindings) => bindings.step);
     case 'variate':
       return (values, { rng }) => {
-        values[slot] = VARIATES[node.variate](rng, values[a], values[b]);
+        values[slot] = VARIATES[node.variate](rng, values[a], values[b], values[c]);
       };
     default: {
       if (!isOperation(node.op)) throw new Error(`A "${node.op}" node must be rewritten before it is evaluated.`);

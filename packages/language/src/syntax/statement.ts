@@ -10,6 +10,7 @@ const USAGE: Readonly<Record<Statement['kind'], string>> = {
   boundary: 'boundary reject',
   require: 'require beta > gamma',
   event: 'event cull: when t >= 25 then X = 0, Y = Y / 2',
+  output: 'output total',
   index: 'index age = 1..16',
   covariate: 'covariate temperature linear',
   domain: 'domain x in [0, inf]',
@@ -130,6 +131,8 @@ function parseBody(kind: Statement['kind'], cursor: Cursor, at: Location): State
       return parseReaction(cursor, at);
     case 'event':
       return parseEvent(cursor, at);
+    case 'output':
+      return { kind, head: parseHead(cursor), at };
     case 'boundary':
       return { kind, rule: word(cursor.name('a rule')), at };
     case 'require': {

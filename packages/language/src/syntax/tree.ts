@@ -55,6 +55,7 @@ export type Statement = { readonly at: Location } & (
       readonly test: Syntax;
       readonly settings: readonly { readonly target: Head; readonly value: Syntax }[];
     }
+  | { readonly kind: 'output'; readonly head: Head }
   | { readonly kind: 'index'; readonly head: Head; readonly over: Syntax }
   | { readonly kind: 'covariate'; readonly head: Head; readonly interpolation?: Word }
   | { readonly kind: 'domain'; readonly head: Head; readonly bounds: Interval }

@@ -1,0 +1,120 @@
+import { type Plan, planOf } from '@motes/compiler';
+import { API_VERSION, type Model } from '@motes/core';
+import { nodesOf } from '@motes/language';
+import { allStates, isDifferentiable, isLinear } from './aims.js';
+import type { Bridge, BridgeContext, BridgePlugin, Guide } from './bridge.js';
+import { conditionedGuide, driftGuide } from './guides/residual.js';
+import { jumpMoments, type StepForm, type StepMoments, stepFormOf } from './step-form.js';
+import { gaussianStep } from './steering/gaussian.js';
+import { conditionedHazard } from './steering/hazard.js';
+import { leapStep } from './steering/leap.js';
+
+/** A bridge's algebra is written out entry by entry, so its size grows with the cube of these. */
+const MOST = { observed: 12, states: 60, guidedStates: 12 };
+
+type Obstacle = (plan: Plan, model: Model) => string | undefined;
+
+function firstOf(...obstacles: readonly Obstacle[]): (model: Model) => string | undefined {
+  const known = new WeakMap<Model, string | undefined>();
+  return (model) => {
+    const plan = planOf(model);
+    if (!plan) return model.lacks('graph');
+    if (!known.has(model)) known.set(model, obstacles.reduce<string | undefined>((found, each) => found ?? each(plan, model), undefined));
+    return known.get(model);
+  };
+}
+
+const smallEnough =
+  (states: number): Obstacle =>
+  (plan) => {
+    if (plan.graph.events.length > 0) return 'it has events';
+    if (plan.observations.length > MOST.observed) return `it observes more than ${MOST.observed} columns`;
+    return allStates(plan).length > states ? `it has more than ${states} states` : undefined;
+  };
+
+const smooth =
+  (momentsOf: (plan: Plan) => StepMoments | undefined): Obstacle =>
+  (plan) =>
+    isDifferentiable(momentsOf(plan)?.expected ?? [], allStates(plan)) ? undefined : 'its rates cannot be differentiated';
+
+const gaussianSteps: Obstacle = (plan) => {
+  const variates = stepFormOf(plan)?.variates ?? [];
+  if (variates.length === 0 || variates.some(({ variate }) => variate !== 'normal')) return 'its steps are not Gaussian, as those of "langevin" and "euler" are';
+  for (const { law, site, ...rest } of plan.observations) {
+    const { exact } = rest as { exact: Parameters<typeof isLinear>[0] };
+    if (law || exact.op === 'state') continue;
+    if (!isLinear(exact)) return `${site.label} is exact but not linear in the states`;
+    const clamps = nodesOf([exact]).some((node) => node.op === 'state' && plan.graph.states[node.index]?.domain.some(Number.isFinite));
+    if (clamps && plan.graph.dynamics.boundary === 'clamp') {
+      return `${site.label} is exact, and has no density where a state is clamped; write "boundary reject" or "boundary free"`;
+    }
+  }
+  return undefined;
+};
+
+const poissonSteps: Obstacle = (plan, model) =>
+  stepFormOf(plan)?.variates.some(({ variate }) => variate === 'poisson') ? model.lacks('observation-density') : 'its steps are not Poisson leaps';
+
+const plainJumps: Obstacle = ({ blueprint: { phases } }, model) => {
+  if (phases.length !== 1 || phases[0].kind !== 'jumps') return 'it is not a jump process of reactions alone';
+  return phases[0].atEvents.length > 0 ? 'its hazards change between rows' : model.lacks('observation-density');
+};
+
+function diffusionBridge(makeGuide?: (context: BridgeContext, form: StepForm) => Guide): BridgePlugin['create'] {
+  return (context): Bridge => {
+    const form = stepFormOf(context.plan) as StepForm;
+    const guide = makeGuide?.(context, form);
+    return { step: [gaussianStep(context, form, guide?.columns)], hitsExactAims: true, guide };
+  };
+}
+
+const common = { kind: 'bridge', apiVersion: API_VERSION, package: '@motes/bridges', exactness: 'exact' } as const;
+const RESIDUAL_CITATION = 'Whitaker, Golightly, Boys and Sherlock (2017), Statistics and Computing 27, 885–900';
+const LOWE = 'Lowe (2022), PhD thesis, Newcastle University';
+
+/** The first that applies is the default. */
+export const bridgeKinds: readonly BridgePlugin[] = [
+  {
+    ...common,
+    id: 'residual',
+    summary: 'A diffusion bridge around the path that the drift alone would take',
+    citation: RESIDUAL_CITATION,
+    hitsTargets: true,
+    obstacle: firstOf(smallEnough(MOST.states), gaussianSteps),
+    create: diffusionBridge(driftGuide),
+  },
+  {
+    ...common,
+    id: 'residual-lna',
+    summary: "A diffusion bridge around the linear noise approximation's mean, given the next observation",
+    citation: RESIDUAL_CITATION,
+    hitsTargets: true,
+    obstacle: firstOf(smallEnough(MOST.guidedStates), gaussianSteps, smooth(stepFormOf)),
+    create: diffusionBridge(conditionedGuide),
+  },
+  {
+    ...common,
+    id: 'modified-diffusion',
+    summary: 'A diffusion bridge that heads straight for the next observation',
+    citation: 'Golightly and Wilkinson (2011), Interface Focus 1, 807–820',
+    hitsTargets: true,
+    obstacle: firstOf(smallEnough(MOST.states), gaussianSteps),
+    create: diffusionBridge(),
+  },
+  {
+    ...common,
+    id: 'conditioned-hazard',
+    summary: 'A jump process whose hazards lean, within a bound, towards the next observation',
+    citation: LOWE,
+    obstacle: firstOf(smallEnough(MOST.guidedStates), plainJumps, smooth(jumpMoments)),
+    create: conditionedHazard,
+  },
+  {
+    ...common,
+    id: 'conditioned-leap',
+    summary: 'Poisson leaps whose rates lean towards the next observation, above a positive floor',
+    citation: 'Golightly, Bradley, Lowe and Gillespie (2019), Computational Statistics and Data Analysis 136, 92–107',
+    obstacle: firstOf(smallEnough(MOST.states), poissonSteps),
+    create: (context, { floor }) => ({ step: [leapStep(context, stepFormOf(context.plan) as StepForm, floor)], hitsExactAims: false }),
+  },
+];

@@ -1,0 +1,142 @@
+import { TILE, type TileDriver } from '@motes/compiler';
+import type { Expr } from '@motes/language';
+import { type GuideRun, indexOf, type Tape } from '../bridge.js';
+import type { Design } from './design.js';
+
+/** Counted work of calling a kernel, and of copying one value from JavaScript. */
+const WORK = { call: 60, copy: 0.7 };
+
+/** Takes the lanes of a tile across their gaps, which must all have the same number of steps. */
+export class Crossing implements GuideRun {
+  steps = 0;
+  private lanes = 0;
+  private readonly floats: Float64Array;
+  private readonly tapes: Float64Array[] = [];
+  /** The inputs of every row, one row after another. */
+  private readonly rowInputs: Float64Array;
+  private readonly inputsPerRow: number;
+  private readonly laneInputs: readonly { readonly input: number; readonly column: number }[];
+  private readonly laneRows = new Int32Array(TILE);
+  private readonly guideColumns: number[];
+
+  constructor(
+    private readonly driver: TileDriver,
+    private readonly design: Design,
+  ) {
+    const { schedule } = driver;
+    const { times } = schedule.series;
+    this.floats = driver.cloud.floats;
+    this.inputsPerRow = design.inputs.rowTime + 1;
+    this.rowInputs = new Float64Array(times.length * this.inputsPerRow);
+    for (const [row, time] of times.entries()) {
+      const inputs = this.rowInputs.subarray(row * this.inputsPerRow, (row + 1) * this.inputsPerRow);
+      schedule.writeInputs(row, inputs);
+      inputs.set([schedule.gapStart(row), design.bridge.windows ? time - schedule.gapStart(row) : schedule.stepLength(row), time], design.inputs.gapStart);
+    }
+    this.laneInputs = [...design.rowColumns].map(([input, column]) => ({ input, column: driver.column(column) }));
+    this.guideColumns = (design.bridge.guide?.columns ?? []).map((column) => driver.column(indexOf(column)));
+  }
+
+  stepsAt(row: number): number {
+    const steps = this.driver.schedule.steps[row];
+    return steps > 0 ? (this.design.bridge.windows?.length ?? steps) : 0;
+  }
+
+  /** Puts every lane in the gap before a row. */
+  setRow(row: number): void {
+    for (let k = 0; k < this.inputsPerRow; k++) this.driver.inputs[k] = this.rowInputs[row * this.inputsPerRow + k];
+    this.laneRows[0] = row;
+  }
+
+  /** With mixed rows: puts some lanes in the gap before a row. */
+  setLanes(first: number, count: number, row: number): void {
+    const { floats, rowInputs } = this;
+    for (const { input, column } of this.laneInputs) {
+      const value = rowInputs[row * this.inputsPerRow + input];
+      for (let lane = first; lane < first + count; lane++) floats[column + lane] = value;
+    }
+    for (let lane = first; lane < first + count; lane++) this.laneRows[lane] = row;
+    this.driver.work += WORK.copy * count * (this.laneInputs.length + this.driver.cloud.width);
+  }
+
+  private setStep(step: number): void {
+    const { inputs: at, bridge } = this.design;
+    const { inputs } = this.driver;
+    const done = bridge.windows ? (bridge.windows[step - 1] ?? 0) : step;
+    inputs[at.done] = done;
+    inputs[at.width] = bridge.windows ? bridge.windows[step] - done : 1;
+    inputs[at.stepsLeft] = this.steps - step;
+  }
+
+  private call(name: string, logWeights: number): void {
+    const { driver, design } = this;
+    driver.work += WORK.call + this.lanes * driver.compiled.kernels.work.extras[name];
+    if (!driver.kernels[name](16 * ((this.lanes + 1) >> 1), 8 * logWeights, 0, 1, 1)) return;
+    const timeOf = (lane: number): number => {
+      const row = this.laneRows[design.rowColumns.size > 0 ? lane : 0] * this.inputsPerRow;
+      const [gapStart, stepLength, rowTime] = this.rowInputs.subarray(row + design.inputs.gapStart);
+      return name === 'step' ? gapStart + stepLength * driver.inputs[design.inputs.done] : rowTime;
+    };
+    throw driver.fault({ timeOf });
+  }
+
+  run(kernel: string, step: number): void {
+    this.setStep(step);
+    this.call(`guide-${kernel}`, this.driver.column(this.design.weightColumn));
+  }
+
+  save(tape: number, step: number, columns: readonly Expr[]): void {
+    const { floats, lanes } = this;
+    const needed = this.steps * columns.length * lanes;
+    if (!(this.tapes[tape]?.length >= needed)) this.tapes[tape] = new Float64Array(needed);
+    const values = this.tapes[tape];
+    for (let k = 0, at = step * columns.length * lanes; k < columns.length; k++) {
+      const column = this.driver.column(indexOf(columns[k]));
+      for (let lane = 0; lane < lanes; lane++) values[at++] = floats[column + lane];
+    }
+    this.driver.work += 2 * WORK.copy * columns.length * lanes;
+  }
+
+  load(tape: number, step: number, columns: readonly Expr[]): void {
+    const { floats, lanes } = this;
+    const values = this.tapes[tape];
+    for (let k = 0, at = step * columns.length * lanes; k < columns.length; k++) {
+      const column = this.driver.column(indexOf(columns[k]));
+      for (let lane = 0; lane < lanes; lane++) floats[column + lane] = values[at++];
+    }
+  }
+
+  /**
+   * Solves the guide from the states in the first lanes, which it overwrites. With `probing`, lane
+   * k + 1 lies one unit from its start in state k, which shows how the guide depends on that distance.
+   */
+  solveGuide(lanes: number, steps: number, probing = false): Tape | undefined {
+    const { guide } = this.design.bridge;
+    if (!guide || steps === 0) return undefined;
+    this.lanes = lanes;
+    this.steps = steps;
+    for (const [index, node] of guide.deviations ?? []) {
+      const column = this.driver.column(indexOf(node));
+      for (let lane = 0; lane < lanes; lane++) this.floats[column + lane] = Number(probing && lane === index + 1);
+    }
+    guide.solve(this);
+    return { values: this.tapes[0], columns: guide.columns.length, lanes };
+  }
+
+  /**
+   * Moves and scores the lanes, adding to the log weights at `logWeights` in the floats.
+   * `writeGuide` fills a guide column, given where its lanes on the tape begin.
+   */
+  cross(lanes: number, steps: number, logWeights: number, tape: Tape | undefined, writeGuide: (column: number, values: Float64Array, at: number) => void): void {
+    const { guideColumns } = this;
+    this.lanes = lanes;
+    this.steps = steps;
+    for (let step = 0; step < steps; step++) {
+      for (let k = 0; tape && k < tape.columns; k++) writeGuide(guideColumns[k], tape.values, (step * tape.columns + k) * tape.lanes);
+      this.setStep(step);
+      this.call('step', logWeights);
+    }
+    this.driver.work += WORK.copy * steps * guideColumns.length * lanes;
+    if (steps === 0 || this.design.rescores) this.call(steps === 0 ? 'scoreAll' : 'scoreRest', logWeights);
+  }
+}

@@ -1,0 +1,65 @@
+import { boundedStep, mapPhase, type Program } from '@motes/compiler';
+import {
+  apply, choleskyOf, combine, constant, dot, type Expr, type Factor, formula, matrixTimes, minus, plus, product, rewriter, solveBackward, solveForward,
+  timesTransposed, transposed, type Vector, variate,
+} from '@motes/language';
+import { linearise, withNoise } from '../aims.js';
+import type { BridgeContext } from '../bridge.js';
+import { type StepForm, straightOn } from '../step-form.js';
+
+function sumOfFactors(a: Factor, b: Factor): Factor {
+  const lower = a.lower.map((row, i) => plus(row, b.lower[i]));
+  return { lower, open: a.open, inverses: lower.map((row, i) => apply('divide', 1, row[i])) };
+}
+
+/**
+ * One step of a diffusion bridge. It steers the step's standard normals z and not the states, so
+ * singular diffusions, conserved totals and the boundary rule need no care. The residual e of the
+ * aims is taken as B z plus independent noise; z is drawn given e, and φ(z) / q(z) = p(e) / p(e | z).
+ * `offsets` corrects the straight-line prediction of the end point.
+ */
+export function gaussianStep({ plan, aims, stepsLeft }: BridgeContext, form: StepForm, offsets?: Vector): Program {
+  const straight = straightOn(plan, form, stepsLeft);
+  const { slopes, residuals, variances, closed } = linearise(plan, aims, offsets ? plus(straight, offsets) : straight);
+  const sources = form.variates.length;
+  const loadings = timesTransposed(slopes, transposed(form.loadings, sources)).map((row, i) =>
+    row.map((entry) => (entry.op === 'constant' && entry.value === 0 ? entry : apply('if', closed[i], 0, entry))),
+  );
+  const oneStep = timesTransposed(loadings, loadings);
+  const before = choleskyOf(withNoise(oneStep, stepsLeft, variances), closed);
+  const after = choleskyOf(withNoise(oneStep, apply('subtract', stepsLeft, 1), variances), before.open.map((open) => apply('not', open)));
+
+  // Andrews's square root of the conditional covariance, which needs no further normals.
+  const fresh = form.variates.map(() => variate('normal'));
+  const whitened = solveForward(before, residuals);
+  const pull = solveBackward(before, minus(whitened.x, solveForward(sumOfFactors(before, after), matrixTimes(loadings, fresh)).x));
+  const steered = plus(fresh, matrixTimes(transposed(loadings, sources), pull));
+  const remaining = solveForward(after, minus(residuals, matrixTimes(loadings, steered))).x;
+
+  // At the last step an exact aim has no noise left, and its factor is its density under the model's step.
+  const scales = aims.map((_, i) =>
+    formula('if(open, inverse * if(stillOpen, root, 1 / sqrt(2 * pi)), 1)', { open: before.open[i], inverse: before.inverses[i], stillOpen: after.open[i], root: after.lower[i][i] }),
+  );
+  const isLast = apply('equal', stepsLeft, 1);
+  const exact = [...aims.entries()].filter(([, aim]) => !aim.variance);
+  // An exact aim that the noise cannot reach must be met already.
+  const missed = exact.map(([i, { datum }]) =>
+    formula('datum == datum and not open and not (abs(rest) <= 1e-9 * (abs(datum) + 1e-3))', { datum, open: before.open[i], rest: whitened.rests[i] }),
+  );
+  const logWeight = formula('if(isLast and missed, -inf, 0.5 * (remaining - whitened) + log(scale))', {
+    isLast,
+    missed: combine('or', missed, 0),
+    remaining: dot(remaining, remaining),
+    whitened: dot(whitened.x, whitened.x),
+    scale: product(scales),
+  });
+
+  const replacements = new Map<Expr, Expr>(form.variates.map((node, k) => [node, steered[k]]));
+  const { moves = [], checks } = mapPhase(form.program, rewriter((node) => replacements.get(node)));
+  // Rounding must not leave a state beside its aim, which may be on a boundary.
+  const landed = moves.map(({ state, value }) => {
+    const datum = exact.find(([, { mean }]) => mean.op === 'state' && mean.index === state)?.[1].datum ?? constant(Number.NaN);
+    return { state, value: formula('if(isLast and datum == datum, datum, value)', { isLast, datum, value }) };
+  });
+  return { ...boundedStep(plan.graph, landed, checks), logWeight };
+}

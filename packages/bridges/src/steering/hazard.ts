@@ -1,0 +1,29 @@
+import type { Jumps } from '@motes/compiler';
+import { constant, dot, formula, type Matrix } from '@motes/language';
+import { statePoint } from '../aims.js';
+import { assigning, type Bridge, type BridgeContext, type BridgeOptions, indexOf } from '../bridge.js';
+import { hazardGuide } from '../guides/hazard.js';
+
+/**
+ * The conditioned hazard: each reaction's rate is multiplied by how much likelier it makes the aims,
+ * under the linear noise approximation. The log of that factor is linear in the state, and is
+ * bounded, because near an exact aim it would otherwise give weights with very heavy tails.
+ */
+export function conditionedHazard(context: BridgeContext, { bound, windows }: BridgeOptions): Bridge {
+  const { plan } = context;
+  const jumps = plan.blueprint.phases[0] as Jumps;
+  const terms = [constant(1), ...statePoint(plan)];
+  const coefficients: Matrix = jumps.channels.map(() => context.columns(terms.length));
+  const [weight] = context.columns(1);
+  const channels = jumps.channels.map((channel, k) => ({
+    ...channel,
+    tilt: formula('min(max(tilt, -bound), bound)', { tilt: dot(coefficients[k], terms), bound }),
+  }));
+  return {
+    step: [assigning([weight], [constant(0)]), { ...jumps, channels, weightState: indexOf(weight) }, { ...assigning([], []), logWeight: weight }],
+    hitsExactAims: false,
+    guide: hazardGuide(context, coefficients),
+    // The guide changes fastest just before the row.
+    windows: Array.from({ length: windows }, (_, k) => 1 - (1 - (k + 1) / windows) ** 1.5),
+  };
+}

@@ -1,0 +1,33 @@
+import { mapPhase, type Program } from '@motes/compiler';
+import {
+  choleskyOf, dot, type Expr, formula, rewriter, solveBackward, solveForward, sum, timesTransposed, transposed,
+} from '@motes/language';
+import { linearise, withNoise } from '../aims.js';
+import type { BridgeContext } from '../bridge.js';
+import { type StepForm, spreadOf, straightOn } from '../step-form.js';
+
+/** Far from its aims a step would otherwise ask for counts that no path could have. */
+const GREATEST_FACTOR = 50;
+
+/**
+ * One guided Poisson leap. Each rate is moved to its mean given the aims, but is kept above `floor`
+ * times the model's: a rate of zero would leave out possible paths, and bias the estimate.
+ */
+export function leapStep({ plan, aims, stepsLeft }: BridgeContext, form: StepForm, floor: number): Program {
+  const { slopes, residuals, variances, closed } = linearise(plan, aims, straightOn(plan, form, stepsLeft));
+  const sources = form.variates.length;
+  const loadings = timesTransposed(slopes, transposed(form.loadings, sources));
+  const factor = choleskyOf(withNoise(spreadOf(loadings, form.variances), stepsLeft, variances), closed);
+  const pull = solveBackward(factor, solveForward(factor, residuals).x);
+  const replacements = new Map<Expr, Expr>();
+  const logWeights = transposed(loadings, sources).flatMap((column, k) => {
+    const node = form.variates[k];
+    if (node.variate !== 'poisson') return [];
+    const ratio = formula('if(gain == gain, min(max(1 + gain, floor), most), 1)', { gain: dot(column, pull), floor, most: GREATEST_FACTOR });
+    const names = { mean: node.args[0], ratio };
+    const count = formula('poisson(finite(mean * ratio))', names);
+    replacements.set(node, count);
+    return [formula('mean * (ratio - 1) - count * log(ratio)', { ...names, count })];
+  });
+  return { ...mapPhase(form.program, rewriter((node) => replacements.get(node))), logWeight: sum(logWeights) };
+}

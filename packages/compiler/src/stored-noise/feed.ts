@@ -1,0 +1,90 @@
+import type { MovedNoise, NoiseStore, StoredNoise } from '@motes/core';
+import { At, TILE } from '../runtime/layout.js';
+import type { Workspace } from '../runtime/workspace.js';
+
+/** Hands stored normals to kernels. A block may be of any length, so one that runs long shifts no other. */
+export type NoiseFeed = Pick<NoiseStore, 'open' | 'fill'>;
+
+/** Standard normals from a workspace's generator, one at a time. */
+export class NormalPool {
+  private next = TILE;
+
+  constructor(private readonly workspace: Workspace) {}
+
+  /** Drops what is left, after the generator has been seeded. */
+  clear(): void {
+    this.next = TILE;
+  }
+
+  draw(): number {
+    if (this.next === TILE) {
+      this.workspace.kernels.normal(At.normalPool, TILE * 8);
+      this.next = 0;
+    }
+    return this.workspace.floats[(At.normalPool >> 3) + this.next++];
+  }
+}
+
+const NOTHING: StoredNoise = { values: new Float64Array(0), ends: new Int32Array(0) };
+
+function grown<Values extends Float64Array | Int32Array>(values: Values, needed: number): Values {
+  const larger = new (values.constructor as new (length: number) => Values)(2 * needed);
+  larger.set(values);
+  return larger;
+}
+
+/**
+ * Makes a Crank-Nicolson move of stored noise as it is read. An entry that the earlier run never
+ * read had no part in its estimate, so it is a fresh normal; one that this run does not read is dropped.
+ */
+export class MovingFeed implements NoiseStore {
+  private values: Float64Array = new Float64Array(1024);
+  private ends: Int32Array = new Int32Array(64);
+  private length = 0;
+  private block = -1;
+  private from = NOTHING;
+  private correlation = 0;
+  /** The next entry of the earlier noise, and the end of its block. */
+  private cursor = 0;
+  private limit = 0;
+
+  constructor(private readonly pool: NormalPool) {}
+
+  /** How many normals have been read. */
+  get size(): number {
+    return this.length;
+  }
+
+  begin({ from = NOTHING, correlation }: Omit<MovedNoise, 'key'>): void {
+    this.from = from;
+    this.correlation = correlation;
+    this.length = 0;
+    this.block = -1;
+  }
+
+  open(): void {
+    const { ends } = this.from;
+    const block = ++this.block;
+    if (block === this.ends.length) this.ends = grown(this.ends, block);
+    this.ends[block] = this.length;
+    this.cursor = block > 0 && block < ends.length ? ends[block - 1] : 0;
+    this.limit = block < ends.length ? ends[block] : 0;
+  }
+
+  fill(out: Float64Array, at: number, count: number): void {
+    if (this.length + count > this.values.length) this.values = grown(this.values, this.length + count);
+    const { values, pool, correlation, cursor, length } = this;
+    const earlier = this.from.values;
+    const shared = Math.max(0, Math.min(count, this.limit - cursor));
+    const spread = Math.sqrt(1 - correlation * correlation);
+    for (let k = 0; k < shared; k++)
+      out[at + k] = values[length + k] = correlation * earlier[cursor + k] + spread * pool.draw();
+    for (let k = shared; k < count; k++) out[at + k] = values[length + k] = pool.draw();
+    this.cursor += count;
+    this.ends[this.block] = this.length += count;
+  }
+
+  keep(): StoredNoise {
+    return { values: this.values.slice(0, this.length), ends: this.ends.slice(0, this.block + 1) };
+  }
+}
