@@ -1,8 +1,24 @@
 import type { Plan } from '@motes/compiler';
 import { isMotesError } from '@motes/core';
 import {
-  affineIn, apply, constant, dot, type Expr, formula, jacobian, type Matrix, minus, momentsOf, type ObservationNode, type Rewrite, rewriter, scaled, state,
-  Uses, type Vector, variesByParticle,
+  affineIn,
+  apply,
+  constant,
+  dot,
+  type Expr,
+  formula,
+  jacobian,
+  type Matrix,
+  minus,
+  momentsOf,
+  type ObservationNode,
+  type Rewrite,
+  rewriter,
+  scaled,
+  state,
+  Uses,
+  type Vector,
+  variesByParticle,
 } from '@motes/language';
 
 /** Something to steer towards, taken as Gaussian. Only the weights need it to be right. */
@@ -44,7 +60,14 @@ export function aimsOf(plan: Plan, atRow: Rewrite): Aim[] {
   const aims = plan.observations.flatMap((each, observation): Aim[] => {
     const moments = momentsToAimAt(each);
     if (!moments || !variesByParticle(moments.mean) || !isDifferentiable([moments.mean], allStates(plan))) return [];
-    return [{ datum: plan.scores[observation].datum, mean: atRow(moments.mean), variance: moments.variance && atRow(moments.variance), observation }];
+    return [
+      {
+        datum: plan.scores[observation].datum,
+        mean: atRow(moments.mean),
+        variance: moments.variance && atRow(moments.variance),
+        observation,
+      },
+    ];
   });
   return [...aims.filter((aim) => !aim.variance), ...aims.filter((aim) => aim.variance)];
 }
@@ -76,15 +99,24 @@ export function linearise(plan: Plan, aims: readonly Aim[], predicted: Vector): 
   const [there, asPredicted] = [atPoint(inside), atPoint(predicted)];
   const parts = aims.map(({ datum, mean, variance }) => {
     const slope = jacobian([mean], 'state', allStates(plan))[0].map(there);
-    const expected = isLinear(mean) ? asPredicted(mean) : apply('add', there(mean), dot(slope, minus(predicted, inside)));
+    const expected = isLinear(mean)
+      ? asPredicted(mean)
+      : apply('add', there(mean), dot(slope, minus(predicted, inside)));
     const residual = apply('subtract', datum, expected);
     let spread = variance ? there(variance) : constant(0);
     if (variance && variesByParticle(variance)) {
       // A prediction far from the datum may have a much smaller variance than the paths that reach it.
-      const onTarget = minus(predicted, scaled(slope, formula('-residual / size', { residual, size: dot(slope, slope) })));
+      const onTarget = minus(
+        predicted,
+        scaled(slope, formula('-residual / size', { residual, size: dot(slope, slope) })),
+      );
       spread = apply('max', spread, atPoint(clamped(plan, onTarget))(variance));
     }
-    const closed = formula('not (abs(residual) < inf and (exact or spread > 0))', { residual, spread, exact: Number(!variance) });
+    const closed = formula('not (abs(residual) < inf and (exact or spread > 0))', {
+      residual,
+      spread,
+      exact: Number(!variance),
+    });
     return { slope, residual, spread, closed };
   });
   return {
@@ -97,7 +129,9 @@ export function linearise(plan: Plan, aims: readonly Aim[], predicted: Vector): 
 
 /** `factor · covariance + diag(variances)` */
 export function withNoise(covariance: Matrix, factor: Expr, variances: Vector): Expr[][] {
-  return covariance.map((row, i) => scaled(row, factor).map((entry, j) => (i === j ? apply('add', entry, variances[i]) : entry)));
+  return covariance.map((row, i) =>
+    scaled(row, factor).map((entry, j) => (i === j ? apply('add', entry, variances[i]) : entry)),
+  );
 }
 
 export const statePoint = (plan: Plan): Expr[] => allStates(plan).map((index) => state(index));

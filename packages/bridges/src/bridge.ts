@@ -83,5 +83,10 @@ export function indexOf(column: Expr): number {
 
 /** A program that only assigns. */
 export function assigning(columns: readonly Expr[], values: readonly Expr[]): Program {
-  return { kind: 'program', assignments: columns.map((column, k) => ({ state: indexOf(column), value: values[k] })), checks: [], losses: [] };
+  return {
+    kind: 'program',
+    assignments: columns.map((column, k) => ({ state: indexOf(column), value: values[k] })),
+    checks: [],
+    losses: [],
+  };
 }

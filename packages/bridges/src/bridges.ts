@@ -4,10 +4,10 @@ import { nodesOf } from '@motes/language';
 import { allStates, isDifferentiable, isLinear } from './aims.js';
 import type { Bridge, BridgeContext, BridgePlugin, Guide } from './bridge.js';
 import { conditionedGuide, driftGuide } from './guides/residual.js';
-import { jumpMoments, type StepForm, type StepMoments, stepFormOf } from './step-form.js';
 import { gaussianStep } from './steering/gaussian.js';
 import { conditionedHazard } from './steering/hazard.js';
 import { leapStep } from './steering/leap.js';
+import { jumpMoments, type StepForm, type StepMoments, stepFormOf } from './step-form.js';
 
 /** A bridge's algebra is written out entry by entry, so its size grows with the cube of these. */
 const MOST = { observed: 12, states: 60, guidedStates: 12 };
@@ -19,7 +19,11 @@ function firstOf(...obstacles: readonly Obstacle[]): (model: Model) => string | 
   return (model) => {
     const plan = planOf(model);
     if (!plan) return model.lacks('graph');
-    if (!known.has(model)) known.set(model, obstacles.reduce<string | undefined>((found, each) => found ?? each(plan, model), undefined));
+    if (!known.has(model))
+      known.set(
+        model,
+        obstacles.reduce<string | undefined>((found, each) => found ?? each(plan, model), undefined),
+      );
     return known.get(model);
   };
 }
@@ -35,16 +39,21 @@ const smallEnough =
 const smooth =
   (momentsOf: (plan: Plan) => StepMoments | undefined): Obstacle =>
   (plan) =>
-    isDifferentiable(momentsOf(plan)?.expected ?? [], allStates(plan)) ? undefined : 'its rates cannot be differentiated';
+    isDifferentiable(momentsOf(plan)?.expected ?? [], allStates(plan))
+      ? undefined
+      : 'its rates cannot be differentiated';
 
 const gaussianSteps: Obstacle = (plan) => {
   const variates = stepFormOf(plan)?.variates ?? [];
-  if (variates.length === 0 || variates.some(({ variate }) => variate !== 'normal')) return 'its steps are not Gaussian, as those of "langevin" and "euler" are';
+  if (variates.length === 0 || variates.some(({ variate }) => variate !== 'normal'))
+    return 'its steps are not Gaussian, as those of "langevin" and "euler" are';
   for (const { law, site, ...rest } of plan.observations) {
     const { exact } = rest as { exact: Parameters<typeof isLinear>[0] };
     if (law || exact.op === 'state') continue;
     if (!isLinear(exact)) return `${site.label} is exact but not linear in the states`;
-    const clamps = nodesOf([exact]).some((node) => node.op === 'state' && plan.graph.states[node.index]?.domain.some(Number.isFinite));
+    const clamps = nodesOf([exact]).some(
+      (node) => node.op === 'state' && plan.graph.states[node.index]?.domain.some(Number.isFinite),
+    );
     if (clamps && plan.graph.dynamics.boundary === 'clamp') {
       return `${site.label} is exact, and has no density where a state is clamped; write "boundary reject" or "boundary free"`;
     }
@@ -53,7 +62,9 @@ const gaussianSteps: Obstacle = (plan) => {
 };
 
 const poissonSteps: Obstacle = (plan, model) =>
-  stepFormOf(plan)?.variates.some(({ variate }) => variate === 'poisson') ? model.lacks('observation-density') : 'its steps are not Poisson leaps';
+  stepFormOf(plan)?.variates.some(({ variate }) => variate === 'poisson')
+    ? model.lacks('observation-density')
+    : 'its steps are not Poisson leaps';
 
 const plainJumps: Obstacle = ({ blueprint: { phases } }, model) => {
   if (phases.length !== 1 || phases[0].kind !== 'jumps') return 'it is not a jump process of reactions alone';
@@ -115,6 +126,9 @@ export const bridgeKinds: readonly BridgePlugin[] = [
     summary: 'Poisson leaps whose rates lean towards the next observation, above a positive floor',
     citation: 'Golightly, Bradley, Lowe and Gillespie (2019), Computational Statistics and Data Analysis 136, 92–107',
     obstacle: firstOf(smallEnough(MOST.states), poissonSteps),
-    create: (context, { floor }) => ({ step: [leapStep(context, stepFormOf(context.plan) as StepForm, floor)], hitsExactAims: false }),
+    create: (context, { floor }) => ({
+      step: [leapStep(context, stepFormOf(context.plan) as StepForm, floor)],
+      hitsExactAims: false,
+    }),
   },
 ];

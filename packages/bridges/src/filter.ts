@@ -27,13 +27,23 @@ export function noBridge(model: Model, bridges: readonly BridgePlugin[]): string
   return reasons.includes(undefined) ? undefined : `no bridge applies: ${[...new Set(reasons)].join('; ')}`;
 }
 
-export function chooseBridge(model: Model, registry: Registry, id: string, wanted: (bridge: BridgePlugin) => boolean = () => true): BridgePlugin {
+export function chooseBridge(
+  model: Model,
+  registry: Registry,
+  id: string,
+  wanted: (bridge: BridgePlugin) => boolean = () => true,
+): BridgePlugin {
   const usable = registry.list('bridge').filter((each) => wanted(each) && !each.obstacle?.(model));
   const chosen = id === 'auto' ? usable[0] : registry.get('bridge', id);
   if (usable.includes(chosen)) return chosen;
-  const reason = chosen ? (chosen.obstacle?.(model) ?? 'it cannot land on a given state') : noBridge(model, registry.list('bridge').filter(wanted));
+  const reason = chosen
+    ? (chosen.obstacle?.(model) ?? 'it cannot land on a given state')
+    : noBridge(model, registry.list('bridge').filter(wanted));
   throw new MotesError('unsuitable-method', `This model cannot use the bridge "${id}": ${reason}.`, {
-    hint: usable.length > 0 ? `These would work: ${usable.map((each) => `--bridge ${each.id}`).join(', ')}.` : 'Use --filter bootstrap.',
+    hint:
+      usable.length > 0
+        ? `These would work: ${usable.map((each) => `--bridge ${each.id}`).join(', ')}.`
+        : 'Use --filter bootstrap.',
   });
 }
 
@@ -42,7 +52,8 @@ export const bridgeFilter: FilterPlugin<BridgeFilterOptions> = {
   id: 'bridge',
   apiVersion: API_VERSION,
   package: '@motes/bridges',
-  summary: 'Particle filter that steers each particle towards the next observation; its likelihood estimate is unbiased',
+  summary:
+    'Particle filter that steers each particle towards the next observation; its likelihood estimate is unbiased',
   exactness: 'exact',
   citation: 'Golightly and Wilkinson (2011), Interface Focus 1, 807–820',
   needs: ['graph'],

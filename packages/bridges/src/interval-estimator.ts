@@ -25,7 +25,9 @@ export class IntervalEstimator implements Estimator {
     this.keepNoise = sampler.compiled.movable ? () => sampler.moving.keep() : undefined;
     this.groups = sampler.group(times.keys());
     this.terms = new Float64Array(times.length);
-    this.observed = Float64Array.from([...times.keys()].flatMap((row) => layout.columns.map((column) => columns[column as number][row])));
+    this.observed = Float64Array.from(
+      [...times.keys()].flatMap((row) => layout.columns.map((column) => columns[column as number][row])),
+    );
     this.initial = new Float64Array(sampler.cloud.width).fill(Number.NaN);
   }
 
@@ -39,7 +41,8 @@ export class IntervalEstimator implements Estimator {
       moved ||= value !== initial[k];
       initial[k] = value;
     }
-    for (let row = 0; moved && row < terms.length; row++) layout.complete(this.observed, row * layout.free.length, initial, sampler.points, row * cloud.width);
+    for (let row = 0; moved && row < terms.length; row++)
+      layout.complete(this.observed, row * layout.free.length, initial, sampler.points, row * cloud.width);
     sampler.estimate(this.groups, terms, ess);
     const { work, exploded, outside } = sampler.tally;
     let logLikelihood = 0;

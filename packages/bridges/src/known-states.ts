@@ -1,5 +1,5 @@
 import type { Plan } from '@motes/compiler';
-import { MotesError, type Series, formatTime } from '@motes/core';
+import { formatTime, MotesError, type Series } from '@motes/core';
 import { Uses } from '@motes/language';
 import { conservation } from '@motes/surrogate-lna';
 
@@ -19,21 +19,32 @@ function exactColumn({ observations }: Plan, index: number): number | undefined 
   return observations.find((each) => !each.law && each.exact.op === 'state' && each.exact.index === index)?.column;
 }
 
-function obstacleTo(plan: Plan, free: readonly number[], links: ReturnType<typeof conservation>['links']): string | undefined {
+function obstacleTo(
+  plan: Plan,
+  free: readonly number[],
+  links: ReturnType<typeof conservation>['links'],
+): string | undefined {
   const { graph, blueprint, initialValues, motion } = plan;
   const random = [...initialValues.keys()].filter((index) => initialValues[index].uses & Uses.random);
-  if (random.some((index) => !free.includes(index))) return 'a state that does not move freely has a random initial value';
-  if (graph.tallies.length > 0) return 'it observes counts of reactions or draws, which the states at the rows do not fix';
+  if (random.some((index) => !free.includes(index)))
+    return 'a state that does not move freely has a random initial value';
+  if (graph.tallies.length > 0)
+    return 'it observes counts of reactions or draws, which the states at the rows do not fix';
   if (links.length === 0) return undefined;
   if (random.length > 0) return 'a conserved total is random';
   const clamps = graph.dynamics.boundary === 'clamp' && blueprint.phases[0].kind === 'program' && !motion.wholeCounts;
-  return clamps ? 'clamping at a boundary breaks its conserved totals; write "boundary reject" or "boundary free"' : undefined;
+  return clamps
+    ? 'clamping at a boundary breaks its conserved totals; write "boundary reject" or "boundary free"'
+    : undefined;
 }
 
 export function stateLayout(plan: Plan): StateLayout {
   const { graph, process } = plan;
   const observed = [...graph.states.keys()].filter((index) => exactColumn(plan, index) !== undefined);
-  const { free, links } = process.updates.length > 0 ? { free: process.updates.map(({ state }) => state), links: [] } : conservation(process, observed);
+  const { free, links } =
+    process.updates.length > 0
+      ? { free: process.updates.map(({ state }) => state), links: [] }
+      : conservation(process, observed);
   const clamps = graph.dynamics.boundary === 'clamp';
   const domains = free.map((index) => (clamps && graph.states[index]?.domain) || [-Infinity, Infinity]);
   return {
@@ -42,7 +53,8 @@ export function stateLayout(plan: Plan): StateLayout {
     obstacle: obstacleTo(plan, free, links),
     complete(values, at, initial, out, to) {
       for (let k = 0; k < initial.length; k++) out[to + k] = initial[k];
-      for (let k = 0; k < free.length; k++) out[to + free[k]] = Math.min(Math.max(values[at + k], domains[k][0]), domains[k][1]);
+      for (let k = 0; k < free.length; k++)
+        out[to + free[k]] = Math.min(Math.max(values[at + k], domains[k][0]), domains[k][1]);
       for (const { state, weights } of links) {
         for (let k = 0; k < free.length; k++) out[to + state] += weights[k] * (values[at + k] - initial[free[k]]);
       }
@@ -55,10 +67,17 @@ export function refuseDataOnClamps(plan: Plan, { times, columns }: Series): void
   const { graph } = plan;
   for (const [index, { name, domain }] of graph.dynamics.boundary === 'clamp' ? graph.states.entries() : []) {
     const column = exactColumn(plan, index);
-    const row = column === undefined ? -1 : columns[column].findIndex((y, k) => (y <= domain[0] || y >= domain[1]) && times[k] > graph.schema.time.start);
+    const row =
+      column === undefined
+        ? -1
+        : columns[column].findIndex((y, k) => (y <= domain[0] || y >= domain[1]) && times[k] > graph.schema.time.start);
     if (row < 0) continue;
-    throw new MotesError('unsuitable-method', `At time ${formatTime(graph.schema.time, times[row])}, ${name} is observed exactly on or past its boundary, where a clamped diffusion has no density.`, {
-      hint: 'Write "boundary reject" or "boundary free", observe it with noise, or use "jump" dynamics.',
-    });
+    throw new MotesError(
+      'unsuitable-method',
+      `At time ${formatTime(graph.schema.time, times[row])}, ${name} is observed exactly on or past its boundary, where a clamped diffusion has no density.`,
+      {
+        hint: 'Write "boundary reject" or "boundary free", observe it with noise, or use "jump" dynamics.',
+      },
+    );
   }
 }

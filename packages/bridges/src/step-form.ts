@@ -1,6 +1,19 @@
 import { clampedReader, type Plan, type Program } from '@motes/compiler';
 import {
-  affineIn, apply, constant, type Expr, type Matrix, matrixTimes, minus, plus, STEP, scaled, sparseProduct, timesTransposed, Uses, type Vector,
+  affineIn,
+  apply,
+  constant,
+  type Expr,
+  type Matrix,
+  matrixTimes,
+  minus,
+  plus,
+  STEP,
+  scaled,
+  sparseProduct,
+  timesTransposed,
+  Uses,
+  type Vector,
 } from '@motes/language';
 import { atPoint, statePoint } from './aims.js';
 
@@ -26,7 +39,10 @@ export function stepFormOf(plan: Plan): StepForm | undefined {
   const [program, ...others] = plan.blueprint.phases;
   if (program?.kind !== 'program' || !program.moves || others.length > 0) return undefined;
   const split = affineIn(Uses.random, (node) =>
-    node.op === 'variate' && (node.variate === 'normal' || (node.variate === 'poisson' && !(node.args[0].uses & Uses.random))) ? node : undefined,
+    node.op === 'variate' &&
+    (node.variate === 'normal' || (node.variate === 'poisson' && !(node.args[0].uses & Uses.random)))
+      ? node
+      : undefined,
   );
   const moves = new Map(program.moves.map(({ state, value }) => [state, value]));
   const forms = statePoint(plan).map((still, index) => split(moves.get(index) ?? still));
@@ -40,19 +56,27 @@ export function stepFormOf(plan: Plan): StepForm | undefined {
     variates,
     loadings,
     variances,
-    expected: plus(forms.map(({ offset }) => offset), matrixTimes(loadings, means)),
+    expected: plus(
+      forms.map(({ offset }) => offset),
+      matrixTimes(loadings, means),
+    ),
     covariance: spreadOf(loadings, variances),
   };
 }
 
 /** `loadings · diag(variances) · loadingsᵀ` */
 export function spreadOf(loadings: Matrix, variances: Vector): Expr[][] {
-  return timesTransposed(loadings.map((row) => row.map((entry, k) => sparseProduct(entry, variances[k]))), loadings);
+  return timesTransposed(
+    loadings.map((row) => row.map((entry, k) => sparseProduct(entry, variances[k]))),
+    loadings,
+  );
 }
 
 /** `[state][reaction]` */
 export function stoichiometry(plan: Plan): Expr[][] {
-  return statePoint(plan).map((_, index) => plan.process.reactions.map(({ change }) => constant(change.get(index) ?? 0)));
+  return statePoint(plan).map((_, index) =>
+    plan.process.reactions.map(({ change }) => constant(change.get(index) ?? 0)),
+  );
 }
 
 /** The moments of a jump process over a step, by the midpoint rule. */

@@ -1,6 +1,6 @@
 import { compileModel } from '@motes/compiler';
 import { apply, constant, evaluator, parameter, parseModel, state, TIME } from '@motes/language';
-import { logGamma, stream } from '@motes/math';
+import { logGamma, normalCdf, stream } from '@motes/math';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { free, seriesOf } from './support.js';
@@ -53,11 +53,11 @@ async function disagreements(expressions, thetas, values, tolerance, floor) {
 
 const arities = (...lists) => lists.flatMap((list, k) => list.split(' ').map((op) => [op, k + 1]));
 const EXACT = arities(
-  'negate not abs sqrt floor ceil round sin cos tan asin acos atan pnorm qnorm',
+  'negate not abs sqrt floor ceil round sin cos tan asin acos atan qnorm',
   'add subtract multiply less lessOrEqual equal and or min max',
   'if',
 );
-const ROUNDED = arities('exp expm1 log log1p lgamma', 'pow divide');
+const ROUNDED = arities('exp expm1 log log1p lgamma pnorm', 'pow divide');
 
 function trees(operations, constants) {
   const leaves = [parameter(0), parameter(1), state(0), state(1), state(0), TIME, ...constants.map(constant)];
@@ -121,6 +121,7 @@ describe('elementary functions', () => {
     ['log', Math.log, [...sizes(-323, 308), ...small.map((x) => 1 + x)], 7e-16, 0],
     ['log1p', Math.log1p, [...sizes(0, 308), ...small], 7e-16, 0],
     ['lgamma', logGamma, [...sizes(-300, 300), ...between(0, 30)], 2e-15, 3e-14],
+    ['pnorm', normalCdf, [...between(-37, 9), ...between(-3, 3)], 3e-13, 0],
   ])('computes %s to within rounding', async (op, truth, xs, tolerance, floor) => {
     const [values] = (await compiled([apply(op, state(0))]))([0, 0], xs);
     expect(xs.filter((x, k) => !agrees(values[k], truth(x), tolerance, floor)).slice(0, 5)).toEqual([]);

@@ -31,7 +31,14 @@ export class Crossing implements GuideRun {
     for (const [row, time] of times.entries()) {
       const inputs = this.rowInputs.subarray(row * this.inputsPerRow, (row + 1) * this.inputsPerRow);
       schedule.writeInputs(row, inputs);
-      inputs.set([schedule.gapStart(row), design.bridge.windows ? time - schedule.gapStart(row) : schedule.stepLength(row), time], design.inputs.gapStart);
+      inputs.set(
+        [
+          schedule.gapStart(row),
+          design.bridge.windows ? time - schedule.gapStart(row) : schedule.stepLength(row),
+          time,
+        ],
+        design.inputs.gapStart,
+      );
     }
     this.laneInputs = [...design.rowColumns].map(([input, column]) => ({ input, column: driver.column(column) }));
     this.guideColumns = (design.bridge.guide?.columns ?? []).map((column) => driver.column(indexOf(column)));
@@ -127,12 +134,19 @@ export class Crossing implements GuideRun {
    * Moves and scores the lanes, adding to the log weights at `logWeights` in the floats.
    * `writeGuide` fills a guide column, given where its lanes on the tape begin.
    */
-  cross(lanes: number, steps: number, logWeights: number, tape: Tape | undefined, writeGuide: (column: number, values: Float64Array, at: number) => void): void {
+  cross(
+    lanes: number,
+    steps: number,
+    logWeights: number,
+    tape: Tape | undefined,
+    writeGuide: (column: number, values: Float64Array, at: number) => void,
+  ): void {
     const { guideColumns } = this;
     this.lanes = lanes;
     this.steps = steps;
     for (let step = 0; step < steps; step++) {
-      for (let k = 0; tape && k < tape.columns; k++) writeGuide(guideColumns[k], tape.values, (step * tape.columns + k) * tape.lanes);
+      for (let k = 0; tape && k < tape.columns; k++)
+        writeGuide(guideColumns[k], tape.values, (step * tape.columns + k) * tape.lanes);
       this.setStep(step);
       this.call('step', logWeights);
     }

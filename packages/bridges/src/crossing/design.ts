@@ -1,4 +1,12 @@
-import { type Compiled, compileVariant, expressionsOf, mapPhase, type Phase, type Plan, type Program } from '@motes/compiler';
+import {
+  type Compiled,
+  compileVariant,
+  expressionsOf,
+  mapPhase,
+  type Phase,
+  type Plan,
+  type Program,
+} from '@motes/compiler';
 import { apply, type Expr, formula, input, nodesOf, rewriter, state, sum } from '@motes/language';
 import { type Aim, aimsOf } from '../aims.js';
 import { type Bridge, type BridgeOptions, type BridgePlugin, indexOf } from '../bridge.js';
@@ -31,33 +39,55 @@ export interface Design {
 /** A jump kernel's clock runs from 0 to 1, so its hazards are scaled by the step's length. */
 function onUnitClock(phase: Phase, length: Expr): Phase {
   if (phase.kind !== 'jumps') return phase;
-  return { ...phase, channels: phase.channels.map((channel) => ({ ...channel, hazard: apply('multiply', length, channel.hazard) })) };
+  return {
+    ...phase,
+    channels: phase.channels.map((channel) => ({ ...channel, hazard: apply('multiply', length, channel.hazard) })),
+  };
 }
 
 function scoreOf({ scores }: Plan, leftOut: ReadonlySet<number | undefined>): Program {
   const kept = scores.filter((_, k) => !leftOut.has(k));
-  return { kind: 'program', assignments: [], losses: [], checks: kept.flatMap(({ checks }) => checks), logWeight: sum(kept.map(({ density }) => density)) };
+  return {
+    kind: 'program',
+    assignments: [],
+    losses: [],
+    checks: kept.flatMap(({ checks }) => checks),
+    logWeight: sum(kept.map(({ density }) => density)),
+  };
 }
 
 function createDesign({ plan, plugin, options, movable, mixedRows, targets }: DesignRequest): Design {
   const first = plan.inputs.length;
-  const inputs = { gapStart: first, stepLength: first + 1, rowTime: first + 2, done: first + 3, width: first + 4, stepsLeft: first + 5 };
+  const inputs = {
+    gapStart: first,
+    stepLength: first + 1,
+    rowTime: first + 2,
+    done: first + 3,
+    width: first + 4,
+    stepsLeft: first + 5,
+  };
   const names = Object.fromEntries(Object.entries(inputs).map(([name, index]) => [name, input(index)]));
   // The columns after the states are those into which observations are drawn.
   let count = plan.blueprint.restarts.length + plan.observations.length;
   const columns = (wanted: number): Expr[] => Array.from({ length: wanted }, () => state(count++));
   const atRow = rewriter((node) => (node.op === 'time' ? names.rowTime : undefined));
   const targetColumns = columns(targets?.length ?? 0);
-  const aims = targets?.map((index, k): Aim => ({ datum: targetColumns[k], mean: state(index) })) ?? aimsOf(plan, atRow);
+  const aims =
+    targets?.map((index, k): Aim => ({ datum: targetColumns[k], mean: state(index) })) ?? aimsOf(plan, atRow);
   const bridge = plugin.create({ plan, aims, stepsLeft: names.stepsLeft, columns }, options);
 
-  const exact = targets ? [...plan.observations.keys()].filter((k) => !plan.observations[k].law) : aims.filter((aim) => !aim.variance).map((aim) => aim.observation);
+  const exact = targets
+    ? [...plan.observations.keys()].filter((k) => !plan.observations[k].law)
+    : aims.filter((aim) => !aim.variance).map((aim) => aim.observation);
   const hit = new Set(bridge.hitsExactAims ? exact : []);
   // The same arithmetic as the model's own kernels, so that a rate that switches on the time switches at the same step.
   const time = formula('gapStart + stepLength * done', names);
   const length = bridge.windows ? formula('stepLength * width', names) : names.stepLength;
   const inStep = rewriter((node) => (node.op === 'time' ? time : node.op === 'step' ? length : undefined));
-  const guideKernels = Object.entries(bridge.guide?.kernels ?? {}).map(([name, program]): [string, Phase[]] => [`guide-${name}`, [mapPhase(program, inStep)]]);
+  const guideKernels = Object.entries(bridge.guide?.kernels ?? {}).map(([name, program]): [string, Phase[]] => [
+    `guide-${name}`,
+    [mapPhase(program, inStep)],
+  ]);
   const kernels: [string, Phase[]][] = [
     ['step', bridge.step.map((phase) => onUnitClock(mapPhase(phase, inStep), length))],
     ['scoreAll', [mapPhase(scoreOf(plan, new Set()), atRow)]],
@@ -65,13 +95,22 @@ function createDesign({ plan, plugin, options, movable, mixedRows, targets }: De
     ...guideKernels,
   ];
   const read = nodesOf(kernels.flatMap(([, phases]) => phases.flatMap(expressionsOf)));
-  const ofRow = read.flatMap((node) => (mixedRows && node.op === 'input' && node.index <= inputs.rowTime ? [node.index] : []));
+  const ofRow = read.flatMap((node) =>
+    mixedRows && node.op === 'input' && node.index <= inputs.rowTime ? [node.index] : [],
+  );
   const rowColumns = new Map([...new Set(ofRow)].map((index) => [index, count++]));
-  const byLane = rewriter((node) => (node.op === 'input' && rowColumns.has(node.index) ? state(rowColumns.get(node.index) as number) : undefined));
-  const own = Object.fromEntries(kernels.map(([name, phases]) => [name, phases.map((phase) => mapPhase(phase, byLane))]));
+  const byLane = rewriter((node) =>
+    node.op === 'input' && rowColumns.has(node.index) ? state(rowColumns.get(node.index) as number) : undefined,
+  );
+  const own = Object.fromEntries(
+    kernels.map(([name, phases]) => [name, phases.map((phase) => mapPhase(phase, byLane))]),
+  );
   return {
     // One more column holds the lanes' log weights.
-    compiled: compileVariant(plan, { movable, own: { kernels: own, columns: count + 1, inputs: first + Object.keys(inputs).length } }),
+    compiled: compileVariant(plan, {
+      movable,
+      own: { kernels: own, columns: count + 1, inputs: first + Object.keys(inputs).length },
+    }),
     bridge,
     inputs,
     rowColumns,

@@ -57,7 +57,8 @@ export class GuidedSystem extends CompiledSystem {
     for (let k = 0; k < width; k++) {
       const column = this.column(k);
       if (this.restarts[k]) floats.fill(0, column, column + this.lanes + 1);
-      for (let lane = 0; this.probing && lane < this.lanes; lane++) this.distances[k * TILE + lane] = floats[column + lane] - this.centre[k];
+      for (let lane = 0; this.probing && lane < this.lanes; lane++)
+        this.distances[k * TILE + lane] = floats[column + lane] - this.centre[k];
     }
   }
 

@@ -1,5 +1,16 @@
 import {
-  apply, choleskyOf, constant, dot, formula, jacobian, type Matrix, matrixTimes, plus, solveForward, timesTransposed, transposed,
+  apply,
+  choleskyOf,
+  constant,
+  dot,
+  formula,
+  jacobian,
+  type Matrix,
+  matrixTimes,
+  plus,
+  solveForward,
+  timesTransposed,
+  transposed,
 } from '@motes/language';
 import { allStates, clamped, linearise, statePoint, withNoise } from '../aims.js';
 import { assigning, type BridgeContext, type Guide } from '../bridge.js';
@@ -23,10 +34,15 @@ export function hazardGuide(context: BridgeContext, coefficients: Matrix): Guide
   const atEnd = linearise(plan, aims, here);
   const noSpread = spread.map((row) => row.map(() => constant(0)));
   const earlierReach = timesTransposed(reach, transposed(jacobian(expected, 'state', allStates(plan)), size));
-  const earlierSpread = timesTransposed(timesTransposed(reach, covariance), reach).map((row, i) => plus(row, spread[i]));
+  const earlierSpread = timesTransposed(timesTransposed(reach, covariance), reach).map((row, i) =>
+    plus(row, spread[i]),
+  );
 
   const midReach = reach.map((row, i) => halfway(row, earlierReach[i]));
-  const factor = choleskyOf(spread.map((row, i) => halfway(row, earlierSpread[i])), closed);
+  const factor = choleskyOf(
+    spread.map((row, i) => halfway(row, earlierSpread[i])),
+    closed,
+  );
   const whiten = (vector: Matrix[number]): Matrix[number] => solveForward(factor, vector).x;
   const level = whiten(plus(residuals, matrixTimes(midReach, halfway(here, next))));
   const byState = transposed(midReach, size).map(whiten);
@@ -43,9 +59,17 @@ export function hazardGuide(context: BridgeContext, coefficients: Matrix): Guide
       forward: assigning(here, next),
       arrive: assigning(
         [...carried, ...residuals, ...closed],
-        [...atEnd.slopes.flat(), ...lowerTriangle(withNoise(noSpread, constant(0), atEnd.variances)), ...atEnd.residuals, ...atEnd.closed],
+        [
+          ...atEnd.slopes.flat(),
+          ...lowerTriangle(withNoise(noSpread, constant(0), atEnd.variances)),
+          ...atEnd.residuals,
+          ...atEnd.closed,
+        ],
       ),
-      backward: assigning([...carried, ...columns], [...earlierReach.flat(), ...lowerTriangle(earlierSpread), ...values]),
+      backward: assigning(
+        [...carried, ...columns],
+        [...earlierReach.flat(), ...lowerTriangle(earlierSpread), ...values],
+      ),
     },
     solve(run) {
       followPath(run, here);

@@ -1,5 +1,16 @@
 import {
-  choleskyOf, constant, jacobian, matrixTimes, minus, plus, scaled, solveBackward, solveForward, timesTransposed, transposed, type Vector,
+  choleskyOf,
+  constant,
+  jacobian,
+  matrixTimes,
+  minus,
+  plus,
+  scaled,
+  solveBackward,
+  solveForward,
+  timesTransposed,
+  transposed,
+  type Vector,
 } from '@motes/language';
 import { allStates, clamped, linearise, statePoint, withNoise } from '../aims.js';
 import { assigning, type BridgeContext, type Guide } from '../bridge.js';
@@ -23,7 +34,11 @@ export function driftGuide(context: BridgeContext, { expected }: StepMoments): G
   const [end, columns] = [context.columns(here.length), context.columns(here.length)];
   return {
     columns,
-    kernels: { forward: assigning(here, next), arrive: assigning(end, here), offset: assigning(columns, offsetsOf(context, end, here, next)) },
+    kernels: {
+      forward: assigning(here, next),
+      arrive: assigning(end, here),
+      offset: assigning(columns, offsetsOf(context, end, here, next)),
+    },
     solve(run) {
       followPath(run, here);
       for (let step = 0; step < run.steps; step++) {
@@ -53,7 +68,10 @@ export function conditionedGuide(context: BridgeContext, { expected, covariance 
   const linear = linearise(plan, aims, predicted);
   const ofAims = timesTransposed(timesTransposed(linear.slopes, spread), linear.slopes);
   const factor = choleskyOf(withNoise(ofAims, constant(1), linear.variances), linear.closed);
-  const lastPull = matrixTimes(transposed(linear.slopes, size), solveBackward(factor, solveForward(factor, linear.residuals).x));
+  const lastPull = matrixTimes(
+    transposed(linear.slopes, size),
+    solveBackward(factor, solveForward(factor, linear.residuals).x),
+  );
   const nextShift = plus(matrixTimes(slopes, shift), matrixTimes(covariance, pull));
   const triangle = lowerTriangle(spread);
   return {
@@ -61,10 +79,19 @@ export function conditionedGuide(context: BridgeContext, { expected, covariance 
     deviations: new Map(deviation.entries()),
     kernels: {
       begin: assigning([...shift, ...triangle], [...deviation, ...triangle.map(() => constant(0))]),
-      forward: assigning([...here, ...shift, ...triangle], [...next, ...matrixTimes(slopes, shift), ...lowerTriangle(nextSpread)]),
-      arrive: assigning([...end, ...pull, ...shift], [...plus(predicted, matrixTimes(spread, lastPull)), ...lastPull, ...deviation]),
+      forward: assigning(
+        [...here, ...shift, ...triangle],
+        [...next, ...matrixTimes(slopes, shift), ...lowerTriangle(nextSpread)],
+      ),
+      arrive: assigning(
+        [...end, ...pull, ...shift],
+        [...plus(predicted, matrixTimes(spread, lastPull)), ...lastPull, ...deviation],
+      ),
       backward: assigning(pull, matrixTimes(transposed(slopes, size), pull)),
-      offset: assigning([...columns, ...shift], [...offsetsOf(context, end, plus(here, shift), plus(next, nextShift)), ...nextShift]),
+      offset: assigning(
+        [...columns, ...shift],
+        [...offsetsOf(context, end, plus(here, shift), plus(next, nextShift)), ...nextShift],
+      ),
     },
     solve(run) {
       run.run('begin', 0);

@@ -2,7 +2,8 @@ import { apply, type Expr, formula, isZero, type Matrix, type Vector } from '@mo
 import type { BridgeContext, GuideRun } from '../bridge.js';
 
 /** A guide that has overflowed steers nowhere. */
-export const orZero = (value: Expr): Expr => (isZero(value) ? value : formula('if(abs(value) < 1e100, value, 0)', { value }));
+export const orZero = (value: Expr): Expr =>
+  isZero(value) ? value : formula('if(abs(value) < 1e100, value, 0)', { value });
 
 /** Columns for the lower triangle of a symmetric matrix. */
 export function symmetricColumns(context: BridgeContext, size: number): Matrix {
@@ -12,7 +13,8 @@ export function symmetricColumns(context: BridgeContext, size: number): Matrix {
 
 export const lowerTriangle = (matrix: Matrix): Expr[] => matrix.flatMap((row, i) => row.slice(0, i + 1));
 
-export const halfway = (a: Vector, b: Vector): Expr[] => a.map((entry, k) => apply('multiply', apply('add', entry, b[k]), 0.5));
+export const halfway = (a: Vector, b: Vector): Expr[] =>
+  a.map((entry, k) => apply('multiply', apply('add', entry, b[k]), 0.5));
 
 /** Tapes that every guide has. */
 export const [RESULT, PATH] = [0, 1];
@@ -25,4 +27,3 @@ export function followPath(run: GuideRun, here: Vector): void {
   }
   run.run('arrive', run.steps - 1);
 }
-

@@ -1,7 +1,24 @@
 import { boundedStep, mapPhase, type Program } from '@motes/compiler';
 import {
-  apply, choleskyOf, combine, constant, dot, type Expr, type Factor, formula, matrixTimes, minus, plus, product, rewriter, solveBackward, solveForward,
-  timesTransposed, transposed, type Vector, variate,
+  apply,
+  choleskyOf,
+  combine,
+  constant,
+  dot,
+  type Expr,
+  type Factor,
+  formula,
+  matrixTimes,
+  minus,
+  plus,
+  product,
+  rewriter,
+  solveBackward,
+  solveForward,
+  timesTransposed,
+  transposed,
+  type Vector,
+  variate,
 } from '@motes/language';
 import { linearise, withNoise } from '../aims.js';
 import type { BridgeContext } from '../bridge.js';
@@ -27,24 +44,39 @@ export function gaussianStep({ plan, aims, stepsLeft }: BridgeContext, form: Ste
   );
   const oneStep = timesTransposed(loadings, loadings);
   const before = choleskyOf(withNoise(oneStep, stepsLeft, variances), closed);
-  const after = choleskyOf(withNoise(oneStep, apply('subtract', stepsLeft, 1), variances), before.open.map((open) => apply('not', open)));
+  const after = choleskyOf(
+    withNoise(oneStep, apply('subtract', stepsLeft, 1), variances),
+    before.open.map((open) => apply('not', open)),
+  );
 
   // Andrews's square root of the conditional covariance, which needs no further normals.
   const fresh = form.variates.map(() => variate('normal'));
   const whitened = solveForward(before, residuals);
-  const pull = solveBackward(before, minus(whitened.x, solveForward(sumOfFactors(before, after), matrixTimes(loadings, fresh)).x));
+  const pull = solveBackward(
+    before,
+    minus(whitened.x, solveForward(sumOfFactors(before, after), matrixTimes(loadings, fresh)).x),
+  );
   const steered = plus(fresh, matrixTimes(transposed(loadings, sources), pull));
   const remaining = solveForward(after, minus(residuals, matrixTimes(loadings, steered))).x;
 
   // At the last step an exact aim has no noise left, and its factor is its density under the model's step.
   const scales = aims.map((_, i) =>
-    formula('if(open, inverse * if(stillOpen, root, 1 / sqrt(2 * pi)), 1)', { open: before.open[i], inverse: before.inverses[i], stillOpen: after.open[i], root: after.lower[i][i] }),
+    formula('if(open, inverse * if(stillOpen, root, 1 / sqrt(2 * pi)), 1)', {
+      open: before.open[i],
+      inverse: before.inverses[i],
+      stillOpen: after.open[i],
+      root: after.lower[i][i],
+    }),
   );
   const isLast = apply('equal', stepsLeft, 1);
   const exact = [...aims.entries()].filter(([, aim]) => !aim.variance);
   // An exact aim that the noise cannot reach must be met already.
   const missed = exact.map(([i, { datum }]) =>
-    formula('datum == datum and not open and not (abs(rest) <= 1e-9 * (abs(datum) + 1e-3))', { datum, open: before.open[i], rest: whitened.rests[i] }),
+    formula('datum == datum and not open and not (abs(rest) <= 1e-9 * (abs(datum) + 1e-3))', {
+      datum,
+      open: before.open[i],
+      rest: whitened.rests[i],
+    }),
   );
   const logWeight = formula('if(isLast and missed, -inf, 0.5 * (remaining - whitened) + log(scale))', {
     isLast,
@@ -55,10 +87,14 @@ export function gaussianStep({ plan, aims, stepsLeft }: BridgeContext, form: Ste
   });
 
   const replacements = new Map<Expr, Expr>(form.variates.map((node, k) => [node, steered[k]]));
-  const { moves = [], checks } = mapPhase(form.program, rewriter((node) => replacements.get(node)));
+  const { moves = [], checks } = mapPhase(
+    form.program,
+    rewriter((node) => replacements.get(node)),
+  );
   // Rounding must not leave a state beside its aim, which may be on a boundary.
   const landed = moves.map(({ state, value }) => {
-    const datum = exact.find(([, { mean }]) => mean.op === 'state' && mean.index === state)?.[1].datum ?? constant(Number.NaN);
+    const datum =
+      exact.find(([, { mean }]) => mean.op === 'state' && mean.index === state)?.[1].datum ?? constant(Number.NaN);
     return { state, value: formula('if(isLast and datum == datum, datum, value)', { isLast, datum, value }) };
   });
   return { ...boundedStep(plan.graph, landed, checks), logWeight };

@@ -20,7 +20,11 @@ export function conditionedHazard(context: BridgeContext, { bound, windows }: Br
     tilt: formula('min(max(tilt, -bound), bound)', { tilt: dot(coefficients[k], terms), bound }),
   }));
   return {
-    step: [assigning([weight], [constant(0)]), { ...jumps, channels, weightState: indexOf(weight) }, { ...assigning([], []), logWeight: weight }],
+    step: [
+      assigning([weight], [constant(0)]),
+      { ...jumps, channels, weightState: indexOf(weight) },
+      { ...assigning([], []), logWeight: weight },
+    ],
     hitsExactAims: false,
     guide: hazardGuide(context, coefficients),
     // The guide changes fastest just before the row.

@@ -1,6 +1,15 @@
 import { mapPhase, type Program } from '@motes/compiler';
 import {
-  choleskyOf, dot, type Expr, formula, rewriter, solveBackward, solveForward, sum, timesTransposed, transposed,
+  choleskyOf,
+  dot,
+  type Expr,
+  formula,
+  rewriter,
+  solveBackward,
+  solveForward,
+  sum,
+  timesTransposed,
+  transposed,
 } from '@motes/language';
 import { linearise, withNoise } from '../aims.js';
 import type { BridgeContext } from '../bridge.js';
@@ -23,11 +32,21 @@ export function leapStep({ plan, aims, stepsLeft }: BridgeContext, form: StepFor
   const logWeights = transposed(loadings, sources).flatMap((column, k) => {
     const node = form.variates[k];
     if (node.variate !== 'poisson') return [];
-    const ratio = formula('if(gain == gain, min(max(1 + gain, floor), most), 1)', { gain: dot(column, pull), floor, most: GREATEST_FACTOR });
+    const ratio = formula('if(gain == gain, min(max(1 + gain, floor), most), 1)', {
+      gain: dot(column, pull),
+      floor,
+      most: GREATEST_FACTOR,
+    });
     const names = { mean: node.args[0], ratio };
     const count = formula('poisson(finite(mean * ratio))', names);
     replacements.set(node, count);
     return [formula('mean * (ratio - 1) - count * log(ratio)', { ...names, count })];
   });
-  return { ...mapPhase(form.program, rewriter((node) => replacements.get(node))), logWeight: sum(logWeights) };
+  return {
+    ...mapPhase(
+      form.program,
+      rewriter((node) => replacements.get(node)),
+    ),
+    logWeight: sum(logWeights),
+  };
 }
