@@ -50,6 +50,8 @@ export interface Jumps {
   readonly afterEvent?: Program;
   /** For a guided process: the state that collects the log of the model's path density over the guided one's. */
   readonly weightState?: number;
+  /** For a guided process: the state that stands, in a tilt, for the time of the last event. */
+  readonly clockState?: number;
   readonly storedNoise?: boolean;
 }
 

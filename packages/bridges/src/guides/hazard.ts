@@ -7,6 +7,7 @@ import {
   jacobian,
   type Matrix,
   matrixTimes,
+  minus,
   plus,
   solveForward,
   timesTransposed,
@@ -18,8 +19,9 @@ import { jumpMoments, stoichiometry } from '../step-form.js';
 import { followPath, halfway, lowerTriangle, orZero, PATH, RESULT, symmetricColumns } from './shared.js';
 
 /**
- * For each window, the log of p(aims | x + change) / p(aims | x) as `coefficients[reaction] · (1, x)`.
- * Going back from the row, the aims are Gaussian with mean linear in x; a window uses its midpoint.
+ * For each window, the log of p(aims | x + change) / p(aims | x) as `coefficients[reaction] · (1, s, x)`,
+ * where s is the share of the window that has passed.
+ * Going back from the row, the aims are Gaussian with mean linear in x; a window uses the slopes at its midpoint.
  */
 export function hazardGuide(context: BridgeContext, coefficients: Matrix): Guide {
   const { plan, aims } = context;
@@ -44,12 +46,13 @@ export function hazardGuide(context: BridgeContext, coefficients: Matrix): Guide
     closed,
   );
   const whiten = (vector: Matrix[number]): Matrix[number] => solveForward(factor, vector).x;
-  const level = whiten(plus(residuals, matrixTimes(midReach, halfway(here, next))));
+  const level = whiten(plus(residuals, matrixTimes(midReach, here)));
+  const pace = whiten(matrixTimes(midReach, minus(next, here)));
   const byState = transposed(midReach, size).map(whiten);
   const values = transposed(stoichiometry(plan), coefficients.length).flatMap((change) => {
     const moved = whiten(matrixTimes(midReach, change));
     const intercept = formula('gain - 0.5 * size', { gain: dot(moved, level), size: dot(moved, moved) });
-    return [intercept, ...byState.map((column) => apply('negate', dot(moved, column)))].map(orZero);
+    return [intercept, dot(moved, pace), ...byState.map((column) => apply('negate', dot(moved, column)))].map(orZero);
   });
   const carried = [...reach.flat(), ...lowerTriangle(spread)];
   const columns = coefficients.flat();

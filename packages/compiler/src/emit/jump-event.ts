@@ -50,6 +50,7 @@ export function emitEvent(
   const laneScope = (): Scope => {
     const known = (node: Expr): Value | undefined => {
       if (node.op !== 'state') return undefined;
+      if (node.index === jumps.clockState) return before;
       pack.read.add(node.index);
       return current.get(node.index) ?? load('f64x2', pack.column(node.index), offset);
     };
