@@ -143,6 +143,9 @@ importers:
 
   packages/fit:
     dependencies:
+      '@motes/bridges':
+        specifier: workspace:^
+        version: link:../bridges
       '@motes/compiler':
         specifier: workspace:^
         version: link:../compiler
@@ -155,12 +158,21 @@ importers:
       '@motes/filters':
         specifier: workspace:^
         version: link:../filters
+      '@motes/likelihood-free':
+        specifier: workspace:^
+        version: link:../likelihood-free
       '@motes/math':
         specifier: workspace:^
         version: link:../math
       '@motes/mcmc':
         specifier: workspace:^
         version: link:../mcmc
+      '@motes/surrogate-knn':
+        specifier: workspace:^
+        version: link:../surrogate-knn
+      '@motes/surrogate-lna':
+        specifier: workspace:^
+        version: link:../surrogate-lna
 
   packages/io:
     dependencies:
@@ -218,6 +230,9 @@ importers:
       '@motes/math':
         specifier: workspace:^
         version: link:../math
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
 
   packages/model-sir:
     dependencies:
@@ -285,15 +300,27 @@ importers:
       '@motes/model-sir':
         specifier: workspace:^
         version: link:../model-sir
+      '@motes/model-skm':
+        specifier: workspace:^
+        version: link:../model-skm
       '@motes/report':
         specifier: workspace:^
         version: link:../report
+      '@motes/sbml':
+        specifier: workspace:^
+        version: link:../sbml
 
   packages/sbml:
     dependencies:
       '@motes/core':
         specifier: workspace:^
         version: link:../core
+      '@motes/language':
+        specifier: workspace:^
+        version: link:../language
+      '@rgrove/parse-xml':
+        specifier: ^4.2.3
+        version: 4.2.3
 
   packages/surrogate-knn:
     dependencies:
@@ -339,6 +366,12 @@ importers:
       '@motes/math':
         specifier: workspace:^
         version: link:../packages/math
+      '@motes/model-sir':
+        specifier: workspace:^
+        version: link:../packages/model-sir
+      '@motes/model-skm':
+        specifier: workspace:^
+        version: link:../packages/model-skm
       '@motes/run':
         specifier: workspace:^
         version: link:../packages/run
@@ -843,6 +876,10 @@ packages:
 
   '@oxc-project/types@0.163.0':
     resolution: {integrity: sha512-qhrnX/CaAe5hmDfzReWpZifJ7hJ7hfR4ChsDF355GjyoQAJjB2wXy5aFvJqpNCu1sEevUO45REl7JgtF1X+y8w==}
+
+  '@rgrove/parse-xml@4.2.3':
+    resolution: {integrity: sha512-Jhlb+0zYez1T1yXUQs3F1qAtFuJljBVNdy9TKmLDauAXkxsOXopKYOyQ5Wm6SvP3fycav0GviX4Y15WWhGetMw==}
+    engines: {node: '>=14.0.0'}
 
   '@rolldown/binding-android-arm-eabi@1.5.1':
     resolution: {integrity: sha512-ZGJ1GJMeVhFHiNbnHbct7YzanG2lBXfP1hiKVck278QOe2jQhPttXQ+euA1UbwrR9QgL057bMzJZVICpFnbXAQ==}
@@ -2775,6 +2812,8 @@ snapshots:
       isoformat: 0.2.1
 
   '@oxc-project/types@0.163.0': {}
+
+  '@rgrove/parse-xml@4.2.3': {}
 
   '@rolldown/binding-android-arm-eabi@1.5.1':
     optional: true

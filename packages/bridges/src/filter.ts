@@ -59,6 +59,10 @@ export const bridgeFilter: FilterPlugin<BridgeFilterOptions> = {
   needs: ['graph'],
   movable: true,
   obstacle: (model, registry) => noBridge(model, registry?.list('bridge') ?? []),
+  candidates: (model, registry) =>
+    registry
+      .list('bridge')
+      .flatMap((each) => (each.exactness === 'exact' && !each.obstacle?.(model) ? [{ bridge: each.id }] : [])),
   options: v.object({ ...BRIDGE_OPTIONS, ...RESAMPLING_OPTIONS }),
   create(context) {
     const { model, series, particles, options, registry, movable = false } = context;

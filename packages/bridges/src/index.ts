@@ -1,4 +1,5 @@
 import type { Plugin } from '@motes/core';
+import { augmentedPlugins } from './augmented/plugins.js';
 import { bridgeKinds } from './bridges.js';
 import { bridgeFilter } from './filter.js';
 
@@ -6,4 +7,4 @@ export type { Aim } from './aims.js';
 export type { Bridge, BridgeContext, BridgeOptions, BridgePlugin, Guide, GuideRun } from './bridge.js';
 
 /** The bridges, the filter that uses them, and the samplers that impute the states with them. */
-export const bridgePlugins: readonly Plugin[] = [bridgeFilter, ...bridgeKinds];
+export const bridgePlugins: readonly Plugin[] = [bridgeFilter, ...bridgeKinds, ...augmentedPlugins];

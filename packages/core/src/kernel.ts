@@ -1,6 +1,6 @@
-import type { Estimator } from './estimator.js';
+import type { Estimator, Path } from './estimator.js';
 import type { ParameterSpace } from './model.js';
-import type { Rng, StreamKey } from './random.js';
+import type { Rng, StoredNoise, StreamKey } from './random.js';
 
 /** A posterior: a prior and a likelihood that may be estimated. */
 export interface Target {
@@ -16,6 +16,10 @@ export interface KernelState {
   readonly logLikelihood: number;
   /** The noise that gave that estimate. */
   readonly noise: StreamKey;
+  /** For a correlated method: the normals that gave it. */
+  readonly stored?: StoredNoise;
+  /** For a weighted method: the log of the draw's importance weight. */
+  readonly logWeight?: number;
 }
 
 export interface StepInfo {
@@ -29,13 +33,18 @@ export interface Geometry {
   readonly covariance: Float64Array;
   /** How many steps of one chain this knowledge is worth. */
   readonly weight: number;
+  /** Positions that the chains visited, one after another, once they agree. */
+  readonly draws?: Float64Array;
 }
 
 /** A Markov kernel that leaves its target invariant. */
 export interface Kernel<State extends KernelState = KernelState> {
   /** Starts from an evaluated point. Warm-up calls it again whenever the geometry or the estimator changes. */
   init(point: KernelState, geometry: Geometry, rng: Rng): State;
+  /** It may change the arrays of the state that it is given, which is not used again. */
   step(state: State, rng: Rng): { readonly state: State; readonly info: StepInfo };
   /** Learns from a step. It is called in warm-up only, so the kept draws come from one fixed kernel. */
   adapt?(state: State, info: StepInfo): State;
+  /** The latent path that goes with a state. Without this, the estimator finds it again from the state's noise. */
+  path?(state: State): Path;
 }

@@ -3,6 +3,7 @@ import type { Series } from './data.js';
 import type { Estimator, Exactness, Ordering, Resampler } from './estimator.js';
 import type { Kernel, Target } from './kernel.js';
 import type { Ability, Model } from './model.js';
+import type { Proposal } from './proposal.js';
 import type { Registry } from './registry.js';
 import type { Surrogate } from './surrogate.js';
 
@@ -25,6 +26,8 @@ export interface PluginInfo<Parsed = unknown> {
   obstacle?(model: Model, registry?: Registry): string | undefined;
   /** A schema for an object. It is given every option of a run, and must drop the keys that are not its own. */
   readonly options?: StandardSchemaV1<unknown, Parsed>;
+  /** For a method or a filter: the options under which `auto` should try it. The default is once, with none. */
+  candidates?(model: Model, registry: Registry): readonly Options[];
   readonly citation?: string;
 }
 
@@ -59,15 +62,43 @@ export interface OrderingPlugin extends PluginInfo {
 
 export interface MethodPlugin<Parsed = unknown> extends PluginInfo<Parsed> {
   readonly kind: 'method';
-  /** `known` if the method needs the likelihood itself, `estimated` if an unbiased estimate will do. */
-  readonly likelihood: 'known' | 'estimated';
-  create(target: Target, options: Parsed): Kernel;
+  /**
+   * `known` if the method needs the likelihood itself, `estimated` if an unbiased estimate will do, and
+   * `own` if it works from the model, and the filter serves only to find a start. Unless it is `own`,
+   * an option `correlation` above 0 gets it a movable estimator, and `auto` there is tuned.
+   */
+  readonly likelihood: 'known' | 'estimated' | 'own';
+  /** A number of particles, and a filter, that it uses unless the user says otherwise. */
+  readonly particles?: number;
+  readonly filter?: string;
+  /** Whether its draws carry importance weights. */
+  readonly weighted?: boolean;
+  create(target: Target, options: Parsed, context: MethodContext): Kernel;
+}
+
+export interface MethodContext extends Omit<FilterContext<Options>, 'movable'> {
+  /** Takes the counted work that the kernel does besides calling the estimator. */
+  spend(work: number): void;
+}
+
+export interface ProposalContext {
+  readonly dimension: number;
+  /** Whether the likelihood is estimated. */
+  readonly noisy: boolean;
+}
+
+export interface ProposalPlugin extends PluginInfo {
+  readonly kind: 'proposal';
+  readonly needsGradient?: boolean;
+  create(context: ProposalContext): Proposal;
 }
 
 export interface SurrogatePlugin<Parsed = unknown> extends PluginInfo<Parsed> {
   readonly kind: 'surrogate';
   /** Whether its guesses can come with a gradient. */
   readonly gradients: boolean;
+  /** Whether it has a learner. */
+  readonly learns?: boolean;
   create(context: Omit<FilterContext<Parsed>, 'particles' | 'movable'>): Surrogate;
 }
 
@@ -99,6 +130,7 @@ export interface PluginKinds {
   filter: FilterPlugin;
   resampler: ResamplerPlugin;
   ordering: OrderingPlugin;
+  proposal: ProposalPlugin;
   surrogate: SurrogatePlugin;
   diagnostic: DiagnosticPlugin;
   model: ModelPlugin;

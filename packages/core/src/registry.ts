@@ -1,4 +1,5 @@
 import { MotesError, suggest } from './errors.js';
+import type { Model } from './model.js';
 import { API_VERSION, type Options, type Plugin, type PluginInfo, type PluginKinds } from './plugin.js';
 
 /** An immutable set of plugins. */
@@ -72,4 +73,10 @@ export function parseOptions<Parsed>(plugin: PluginInfo<Parsed>, options: Option
   throw new MotesError('bad-option', `Option "${key}" of "${plugin.id}" is not valid: ${message}.`, {
     hint: `Correct it, as in --option ${key}=VALUE.`,
   });
+}
+
+/** Why a plugin cannot serve a model, or undefined if it can. */
+export function obstacleTo(plugin: PluginInfo, model: Model, registry: Registry): string | undefined {
+  const lack = plugin.needs?.map((ability) => model.lacks(ability)).find((reason) => reason !== undefined);
+  return lack ?? plugin.obstacle?.(model, registry);
 }

@@ -1,3 +1,3 @@
+export { type MetropolisSettings, type MetropolisState, metropolisKernel } from './kernel.js';
 export * from './metropolis.js';
 export * from './plugins.js';
-export * from './random-walk.js';

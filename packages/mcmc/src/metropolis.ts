@@ -1,36 +1,54 @@
-import { type KernelState, MotesError, type Rng, type StepInfo, type Target } from '@motes/core';
+import { type KernelState, MotesError, type Point, type Rng, type StepInfo, type Target } from '@motes/core';
 
-export interface Decision {
-  /** The proposed point if it was accepted, and otherwise the current one, with its estimate untouched. */
-  readonly point: KernelState;
-  readonly info: StepInfo;
+/** A proposal is accepted if its log ratio is above this. */
+export function acceptanceLevel(rng: Rng): number {
+  return Math.log(rng.uniform());
 }
 
-/**
- * The one accept step, for a known or an estimated likelihood. `logCorrection` is
- * log q(current | proposed) - log q(proposed | current).
- */
-export function metropolis(
-  target: Target,
-  current: KernelState,
-  position: Float64Array,
-  rng: Rng,
-  logCorrection = 0,
-): Decision {
+/** The parameters and the prior at a position; undefined outside the prior. */
+export function locate({ parameters }: Pick<Target, 'parameters'>, position: Float64Array): Point | undefined {
   const theta = new Float64Array(position.length);
-  const logPrior = target.parameters.constrain(position, theta);
-  if (logPrior === -Infinity) return { point: current, info: { outcome: 'outside-prior' } };
+  const logPrior = parameters.constrain(position, theta);
+  return logPrior === -Infinity ? undefined : { position, theta, logPrior };
+}
+
+export interface AcceptOptions {
+  /** log q(current | proposed) - log q(proposed | current), less any ratio that an earlier stage has used. */
+  readonly logCorrection?: number;
+  /** Above 0, the estimate's noise is a Crank-Nicolson move of the current state's. */
+  readonly correlation?: number;
+  /** Whether the estimate is wanted even when the proposal is bound to fail. */
+  readonly exhaustive?: boolean;
+}
+
+export interface Decision {
+  /** The proposed state if it was accepted. The current one keeps its estimate and its noise untouched. */
+  readonly accepted?: KernelState;
+  readonly logLikelihood: number;
+  readonly outcome: StepInfo['outcome'];
+}
+
+/** The one accept step, for a known or an estimated likelihood. */
+export function metropolis(
+  { estimator, parameters }: Target,
+  current: KernelState,
+  { position, theta, logPrior }: Point,
+  rng: Rng,
+  { logCorrection = 0, correlation = 0, exhaustive = false }: AcceptOptions = {},
+): Decision {
   // With the uniform drawn first, the estimator can give up on a proposal that is bound to fail.
-  const floor = Math.log(rng.uniform()) + current.logLikelihood + current.logPrior - logPrior - logCorrection;
-  const noise = rng.key();
-  const { logLikelihood, collapsedAt } = target.estimator.estimate(theta, noise, { floor });
+  const floor = acceptanceLevel(rng) + current.logLikelihood + current.logPrior - logPrior - logCorrection;
+  const key = rng.key();
+  const noise = correlation > 0 ? { key, correlation, from: current.stored } : key;
+  const { logLikelihood, collapsedAt } = estimator.estimate(theta, noise, { floor: exhaustive ? -Infinity : floor });
   if (!(logLikelihood + logPrior < Infinity)) {
-    const values = target.parameters.names.map((name, k) => `${name} = ${theta[k]}`).join(', ');
+    const values = parameters.names.map((name, k) => `${name} = ${theta[k]}`).join(', ');
     throw new MotesError('model-fault', `The log posterior is ${logLikelihood + logPrior} at ${values}.`, {
       hint: 'A density must be a number, or -Infinity where it is zero.',
     });
   }
-  if (logLikelihood > floor)
-    return { point: { position, logPrior, logLikelihood, noise }, info: { outcome: 'accepted' } };
-  return { point: current, info: { outcome: collapsedAt === undefined ? 'rejected' : 'filter-collapsed' } };
+  if (!(logLikelihood > floor))
+    return { logLikelihood, outcome: collapsedAt === undefined ? 'rejected' : 'filter-collapsed' };
+  const stored = correlation > 0 ? estimator.keepNoise?.() : undefined;
+  return { accepted: { position, logPrior, logLikelihood, noise: key, stored }, logLikelihood, outcome: 'accepted' };
 }

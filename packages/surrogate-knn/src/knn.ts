@@ -72,6 +72,7 @@ export const knn: SurrogatePlugin<KnnOptions> = {
   summary: 'Inverse-distance average of the nearest past evaluations, kept in a KD-tree',
   exactness: { approximate: 'it interpolates between past evaluations of the posterior' },
   gradients: false,
+  learns: true,
   citation:
     'Sherlock, Golightly and Henderson (2017), Adaptive, delayed-acceptance MCMC for targets with expensive likelihoods',
   options: v.object({

@@ -14,7 +14,11 @@ export function conditionedHazard(context: BridgeContext, { bound, windows }: Br
   const jumps = plan.blueprint.phases[0] as Jumps;
   const [weight, clock] = context.columns(2);
   // A rate is held until the next event, so it is taken at the time when that is due.
-  const due = formula('min(clock + 1 / (step * total), (clock + 1) / 2)', { clock, step: STEP, total: sum(jumps.channels.map(({ hazard }) => hazard)) });
+  const due = formula('min(clock + 1 / (step * total), (clock + 1) / 2)', {
+    clock,
+    step: STEP,
+    total: sum(jumps.channels.map(({ hazard }) => hazard)),
+  });
   const terms = [constant(1), due, ...statePoint(plan)];
   const coefficients: Matrix = jumps.channels.map(() => context.columns(terms.length));
   const channels = jumps.channels.map((channel, k) => ({

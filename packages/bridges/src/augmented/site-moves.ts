@@ -1,0 +1,78 @@
+import type { Path } from '@motes/core';
+import { cholesky, moments } from '@motes/math';
+import type { Imputation } from './imputation.js';
+
+/** A Gaussian walk for the hidden states of each row. Warm-up changes it in place. */
+export interface SiteWalks {
+  /** `[row][free state]` */
+  readonly means: Float64Array;
+  /** `[row][free state][free state]`, zero for a state that is not hidden. */
+  readonly covariances: Float64Array;
+  readonly factors: Float64Array;
+  readonly scales: Float64Array;
+  adaptations: number;
+}
+
+/** The first paths are worth this many sweeps. */
+const FIRST_WEIGHT = 100;
+const SWEEPS_BETWEEN_FACTORINGS = 25;
+const WANTED_RATE = 0.33;
+
+function refactor({ covariances, factors }: SiteWalks, size: number): void {
+  for (let at = 0; at < covariances.length; at += size * size)
+    factors.set(cholesky(covariances.subarray(at, at + size * size)), at);
+}
+
+/** Walks whose covariances are those of some sampled paths, or only their diagonals. */
+export function firstWalks(
+  { hidden, layout: { free } }: Imputation,
+  paths: readonly Path[],
+  diagonal: boolean,
+): SiteWalks {
+  const size = free.length;
+  const walks = {
+    means: new Float64Array(hidden.length * size),
+    covariances: new Float64Array(hidden.length * size * size),
+    factors: new Float64Array(hidden.length * size * size),
+    scales: Float64Array.from(hidden, ({ length }) => 2 / Math.sqrt(length || 1)),
+    adaptations: 0,
+  };
+  for (const [row, moving] of hidden.entries()) {
+    const { mean, covariance } = moments(paths.map((path) => free.map((index) => path[row][index])));
+    walks.means.set(mean, row * size);
+    for (const i of moving) {
+      for (const j of diagonal ? [i] : moving)
+        walks.covariances[(row * size + i) * size + j] = covariance[i * size + j] * (i === j ? 1 : 0.95);
+      // Paths that all agree, as at a boundary, must not freeze a state.
+      walks.covariances[(row * size + i) * size + i] += 1e-8 * (1 + mean[i] ** 2);
+    }
+  }
+  refactor(walks, size);
+  return walks;
+}
+
+export function adaptWalks(
+  walks: SiteWalks,
+  { hidden, layout }: Imputation,
+  sites: Float64Array,
+  accepted: Uint8Array,
+): void {
+  const size = layout.free.length;
+  const { means, covariances, scales } = walks;
+  const weight = FIRST_WEIGHT + ++walks.adaptations;
+  const gain = (walks.adaptations + 10) ** -0.6;
+  const [up, down] = [Math.exp(gain * (1 - WANTED_RATE)), Math.exp(-gain * WANTED_RATE)];
+  for (let row = 0; row < hidden.length; row++) {
+    const at = row * size;
+    for (const i of hidden[row]) {
+      for (const j of hidden[row]) {
+        const cell = (at + i) * size + j;
+        covariances[cell] +=
+          ((sites[at + i] - means[at + i]) * (sites[at + j] - means[at + j]) - covariances[cell]) / weight;
+      }
+    }
+    for (const i of hidden[row]) means[at + i] += (sites[at + i] - means[at + i]) / weight;
+    scales[row] = Math.min(20, Math.max(0.05, scales[row] * (accepted[row] ? up : down)));
+  }
+  if (walks.adaptations % SWEEPS_BETWEEN_FACTORINGS === 0) refactor(walks, size);
+}

@@ -1,0 +1,103 @@
+import type { Rng } from '@motes/core';
+import { acceptanceLevel } from '@motes/mcmc';
+import type { Imputation, Latent } from './imputation.js';
+import type { SiteWalks } from './site-moves.js';
+
+/** Rows that are accepted or rejected together: a site with the gaps on both sides, or one gap alone. */
+interface Block {
+  readonly first: number;
+  readonly last: number;
+  /** Whether the first row's hidden states move. */
+  readonly walks: boolean;
+}
+
+/** Blocks that share no gap, and so are all updated at once. */
+interface Half {
+  readonly blocks: readonly Block[];
+  readonly groups: number[][];
+}
+
+function halfOf({ hidden, sampler }: Imputation, parity: number): Half {
+  const blocks: Block[] = [];
+  for (let row = 0; row < hidden.length; row++) {
+    const walks = row % 2 === parity && hidden[row].length > 0;
+    // A gap that no site's move covers in either half gets a move of its noise alone.
+    const lone =
+      parity === 0 && hidden[row].length === 0 && !hidden[row - 1]?.length && sampler.crossing.stepsAt(row) > 0;
+    if (walks || lone) blocks.push({ first: row, last: walks ? Math.min(row + 1, hidden.length - 1) : row, walks });
+  }
+  return {
+    blocks,
+    groups: sampler.group(blocks.flatMap(({ first, last }) => (first === last ? [first] : [first, last]))),
+  };
+}
+
+/** Updates the sites and the gaps' noise given the parameters. */
+export class Sweep {
+  /** Whether each site's last move was accepted. */
+  readonly accepted: Uint8Array;
+  private readonly halves: Half[];
+  private readonly trial: Latent;
+  private readonly step: Float64Array;
+
+  constructor(
+    private readonly imputation: Imputation,
+    private readonly correlation: number,
+  ) {
+    const rows = imputation.hidden.length;
+    const size = imputation.layout.free.length;
+    this.halves = [0, 1].map((parity) => halfOf(imputation, parity)).filter(({ blocks }) => blocks.length > 0);
+    this.trial = {
+      sites: new Float64Array(rows * size),
+      normals: new Float64Array(imputation.noise.offsets[rows]),
+      terms: new Float64Array(rows),
+    };
+    this.accepted = new Uint8Array(rows);
+    this.step = new Float64Array(size);
+  }
+
+  private propose({ first, last, walks }: Block, latent: Latent, { factors, scales }: SiteWalks): void {
+    const { trial, correlation, step } = this;
+    const { sampler, noise } = this.imputation;
+    const { normals: pool } = sampler;
+    const spread = Math.sqrt(1 - correlation * correlation);
+    for (let k = noise.offsets[first]; k < noise.offsets[last + 1]; k++)
+      trial.normals[k] = correlation * latent.normals[k] + spread * pool.draw();
+    const size = step.length;
+    for (let i = 0; walks && i < size; i++) {
+      step[i] = scales[first] * pool.draw();
+      for (let j = 0; j <= i; j++) trial.sites[first * size + i] += factors[(first * size + i) * size + j] * step[j];
+    }
+  }
+
+  private decide({ first, last, walks }: Block, latent: Latent, rng: Rng): void {
+    const { trial, step } = this;
+    const { offsets } = this.imputation.noise;
+    const proposed = trial.terms[first] + (last > first ? trial.terms[last] : 0);
+    const accepted = proposed > acceptanceLevel(rng) + latent.terms[first] + (last > first ? latent.terms[last] : 0);
+    if (walks) this.accepted[first] = Number(accepted);
+    if (!accepted) return;
+    for (let k = offsets[first]; k < offsets[last + 1]; k++) latent.normals[k] = trial.normals[k];
+    for (let k = first * step.length; k < (first + 1) * step.length; k++) latent.sites[k] = trial.sites[k];
+    latent.terms[first] = trial.terms[first];
+    latent.terms[last] = trial.terms[last];
+  }
+
+  /** Changes `latent` in place, and returns the counted work. */
+  run(theta: Float64Array, latent: Latent, walks: SiteWalks, rng: Rng): number {
+    const { imputation, trial } = this;
+    const { sampler, noise } = imputation;
+    let work = 0;
+    for (const { blocks, groups } of this.halves) {
+      imputation.begin(theta, latent.normals, rng.key());
+      trial.sites.set(latent.sites);
+      for (const block of blocks) this.propose(block, latent, walks);
+      // The first gap's paths start from initial states that its own noise draws.
+      if (blocks[0].first === 0 && noise.drawsInitialState) imputation.begin(theta, trial.normals, rng.key());
+      imputation.evaluate(groups, trial);
+      for (const block of blocks) this.decide(block, latent, rng);
+      work += sampler.tally.work + 2 * latent.normals.length + 40 * blocks.length;
+    }
+    return work;
+  }
+}
