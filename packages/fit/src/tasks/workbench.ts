@@ -42,6 +42,7 @@ export class Workbench {
     return plugin.create(
       { parameters: model.parameters, estimator: this.estimator(recipe) },
       parseOptions(plugin, recipe.options),
+      { ...this.problem, ...recipe, spend: () => undefined },
     );
   }
 }
