@@ -53,17 +53,20 @@ export function augmentedKernel({ parameters }: Target, settings: AugmentedSetti
   );
   const thetaOf = ({ position }: KernelState): Float64Array => (locate({ parameters }, position) as Point).theta;
 
+  const withTerms = (theta: Float64Array, { sites, normals }: Omit<Latent, 'terms'>): Latent => {
+    held = { sites, normals, terms };
+    estimate(theta, [0, 0, 0, 0]);
+    return { sites, normals, terms: terms.slice() };
+  };
+
   const latentFrom = (theta: Float64Array, path: Path, rng: Rng): Latent => {
     const sites = hidden.flatMap((moving, row) =>
       layout.free.map((index, k) => (moving.includes(k) ? path[row][index] : imputation.datum(row, k) || 0)),
     );
-    held = {
+    return withTerms(theta, {
       sites: Float64Array.from(sites),
       normals: new Float64Array(imputation.noise.offsets[hidden.length]).map(() => rng.normal()),
-      terms,
-    };
-    estimate(theta, [0, 0, 0, 0]);
-    return { ...held, terms: terms.slice() };
+    });
   };
 
   const start = (theta: Float64Array, rng: Rng): Pick<AugmentedState, 'latent' | 'walks'> => {
@@ -91,8 +94,12 @@ export function augmentedKernel({ parameters }: Target, settings: AugmentedSetti
   return {
     init(given, geometry, rng) {
       const earlier: Partial<AugmentedState> = given;
+      const theta = thetaOf(given);
+      // Steps change these in place, and warm-up may hand one chain's state to another.
       const { latent, walks } =
-        earlier.latent && earlier.walks ? (earlier as AugmentedState) : start(thetaOf(given), rng);
+        earlier.latent && earlier.walks
+          ? structuredClone({ latent: withTerms(theta, earlier.latent), walks: earlier.walks })
+          : start(theta, rng);
       return { ...onParameters.init({ ...given, logLikelihood: total(latent.terms) }, geometry, rng), latent, walks };
     },
     step(before, rng) {
@@ -104,7 +111,7 @@ export function augmentedKernel({ parameters }: Target, settings: AugmentedSetti
       return { state: { ...state, logLikelihood: total(latent.terms), latent, walks }, info };
     },
     adapt(state, info) {
-      adaptWalks(state.walks, imputation, state.latent.sites, sweep.accepted);
+      adaptWalks(state.walks, imputation, state.latent.sites, sweep);
       return { ...state, ...onParameters.adapt?.(state, info) };
     },
     path(state) {

@@ -18,6 +18,7 @@ import { designFor } from '../crossing/design.js';
 import { IntervalSampler } from '../crossing/interval-sampler.js';
 import { BRIDGE_OPTIONS, chooseBridge, noBridge } from '../filter.js';
 import { refuseDataOnClamps, stateLayout } from '../known-states.js';
+import { refuseRestingStates, tooLittleNoise } from './atoms.js';
 import { Imputation } from './imputation.js';
 import { augmentedKernel } from './kernel.js';
 
@@ -38,7 +39,11 @@ function obstacle(model: Model, registry?: Registry): string | undefined {
   if (!plan || reason) return reason;
   const layout = stateLayout(plan);
   const stray = plan.observations.find((each) => !each.law && !layout.columns.includes(each.column));
-  return layout.obstacle ?? (stray && `${stray.site.label} is exact, but not of a state that moves freely`);
+  return (
+    layout.obstacle ??
+    tooLittleNoise(plan, layout) ??
+    (stray && `${stray.site.label} is exact, but not of a state that moves freely`)
+  );
 }
 
 function pathSampler(context: MethodContext, id: string): (theta: Float64Array, rng: Rng) => Path[] {
@@ -104,11 +109,17 @@ const create: MethodPlugin<AugmentedOptions>['create'] = (target, options, conte
     throw new MotesError('unsuitable-method', `This method has no gradient for the proposal "${options.proposal}".`, {
       hint: 'Use "independence" or "random-walk".',
     });
+  const imputation = new Imputation(new IntervalSampler(design, series, particles), layout, series);
+  const sample = pathSampler(context, fromLna ? 'lna' : 'bridge');
   return augmentedKernel(target, {
-    imputation: new Imputation(new IntervalSampler(design, series, particles), layout, series),
+    imputation,
     proposal,
     correlation: options.correlation ?? 0,
-    samplePaths: pathSampler(context, fromLna ? 'lna' : 'bridge'),
+    samplePaths(theta, rng) {
+      const paths = sample(theta, rng);
+      refuseRestingStates(plan, series, imputation, paths);
+      return paths;
+    },
     diagonal: !fromLna,
     spend,
   });

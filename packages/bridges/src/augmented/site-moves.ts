@@ -16,7 +16,23 @@ export interface SiteWalks {
 /** The first paths are worth this many sweeps. */
 const FIRST_WEIGHT = 100;
 const SWEEPS_BETWEEN_FACTORINGS = 25;
-const WANTED_RATE = 0.33;
+/** Lets a walk shrink even if it is so long that nothing is accepted. */
+const SHRINKING_ON_REJECTION = 0.05;
+
+/** Each site's last move. */
+export interface SiteOutcomes {
+  readonly accepted: Uint8Array;
+  /** Of the standard normals that made it. */
+  readonly squaredLengths: Float64Array;
+}
+
+/**
+ * The bridges' noise caps the acceptance rate however short the step, so no rate can be aimed at. What
+ * marks the best scale under any cap is how much shorter the accepted steps are than the proposed ones.
+ */
+function excessLength(squaredLength: number, dimension: number): number {
+  return (2 * (squaredLength - dimension ** 2 / (dimension + 2.3))) / Math.sqrt(dimension);
+}
 
 function refactor({ covariances, factors }: SiteWalks, size: number): void {
   for (let at = 0; at < covariances.length; at += size * size)
@@ -55,13 +71,12 @@ export function adaptWalks(
   walks: SiteWalks,
   { hidden, layout }: Imputation,
   sites: Float64Array,
-  accepted: Uint8Array,
+  { accepted, squaredLengths }: SiteOutcomes,
 ): void {
   const size = layout.free.length;
   const { means, covariances, scales } = walks;
   const weight = FIRST_WEIGHT + ++walks.adaptations;
   const gain = (walks.adaptations + 10) ** -0.6;
-  const [up, down] = [Math.exp(gain * (1 - WANTED_RATE)), Math.exp(-gain * WANTED_RATE)];
   for (let row = 0; row < hidden.length; row++) {
     const at = row * size;
     for (const i of hidden[row]) {
@@ -72,7 +87,8 @@ export function adaptWalks(
       }
     }
     for (const i of hidden[row]) means[at + i] += (sites[at + i] - means[at + i]) / weight;
-    scales[row] = Math.min(20, Math.max(0.05, scales[row] * (accepted[row] ? up : down)));
+    const excess = accepted[row] ? excessLength(squaredLengths[row], hidden[row].length) : -SHRINKING_ON_REJECTION;
+    scales[row] = Math.min(20, Math.max(0.05, scales[row] * Math.exp(gain * excess)));
   }
   if (walks.adaptations % SWEEPS_BETWEEN_FACTORINGS === 0) refactor(walks, size);
 }

@@ -1,7 +1,7 @@
 import type { Rng } from '@motes/core';
 import { acceptanceLevel } from '@motes/mcmc';
 import type { Imputation, Latent } from './imputation.js';
-import type { SiteWalks } from './site-moves.js';
+import type { SiteOutcomes, SiteWalks } from './site-moves.js';
 
 /** Rows that are accepted or rejected together: a site with the gaps on both sides, or one gap alone. */
 interface Block {
@@ -33,9 +33,9 @@ function halfOf({ hidden, sampler }: Imputation, parity: number): Half {
 }
 
 /** Updates the sites and the gaps' noise given the parameters. */
-export class Sweep {
-  /** Whether each site's last move was accepted. */
+export class Sweep implements SiteOutcomes {
   readonly accepted: Uint8Array;
+  readonly squaredLengths: Float64Array;
   private readonly halves: Half[];
   private readonly trial: Latent;
   private readonly step: Float64Array;
@@ -53,20 +53,25 @@ export class Sweep {
       terms: new Float64Array(rows),
     };
     this.accepted = new Uint8Array(rows);
+    this.squaredLengths = new Float64Array(rows);
     this.step = new Float64Array(size);
   }
 
   private propose({ first, last, walks }: Block, latent: Latent, { factors, scales }: SiteWalks): void {
     const { trial, correlation, step } = this;
-    const { sampler, noise } = this.imputation;
+    const { sampler, noise, hidden } = this.imputation;
     const { normals: pool } = sampler;
     const spread = Math.sqrt(1 - correlation * correlation);
     for (let k = noise.offsets[first]; k < noise.offsets[last + 1]; k++)
       trial.normals[k] = correlation * latent.normals[k] + spread * pool.draw();
+    if (!walks) return;
     const size = step.length;
-    for (let i = 0; walks && i < size; i++) {
-      step[i] = scales[first] * pool.draw();
-      for (let j = 0; j <= i; j++) trial.sites[first * size + i] += factors[(first * size + i) * size + j] * step[j];
+    this.squaredLengths[first] = 0;
+    for (const i of hidden[first]) {
+      step[i] = pool.draw();
+      this.squaredLengths[first] += step[i] ** 2;
+      for (let j = 0; j <= i; j++)
+        trial.sites[first * size + i] += scales[first] * factors[(first * size + i) * size + j] * step[j];
     }
   }
 
