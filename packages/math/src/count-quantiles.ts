@@ -19,9 +19,12 @@ interface CountLaw {
 /** Starts from the Cornish-Fisher expansion, and steps to the least count whose cdf reaches p. */
 function search(p: number, law: CountLaw): number {
   const { mean, sd, skewness, kurtosis, most } = law;
+  if (sd === 0) return mean;
   const z = Math.max(-8.5, Math.min(8.5, normalQuantile(p)));
   const cubic = (kurtosis * (z ** 3 - 3 * z)) / 24 - (skewness ** 2 * (2 * z ** 3 - 5 * z)) / 36 - z / (24 * sd * sd);
-  let k = Math.max(0, Math.min(most, Math.round(mean + sd * (z + (skewness * (z * z - 1)) / 6 + cubic))));
+  // In a narrow law the expansion diverges, to counts whose masses are too small to step from.
+  const score = sd < 3 ? 0 : z + (skewness * (z * z - 1)) / 6 + cubic;
+  let k = Math.max(0, Math.min(most, Math.round(mean + sd * score)));
   if (!(sd <= LARGEST_SEARCHED_SD)) return k;
   let cdf = law.cdf(k);
   let mass = Math.exp(law.logMass(k));
@@ -50,7 +53,7 @@ export function poissonQuantile(p: number, mean: number): number {
 }
 
 export function binomialQuantile(p: number, n: number, odds: number): number {
-  const share = odds / (1 + odds);
+  const share = 1 / (1 + 1 / odds);
   const variance = n * share * (1 - share);
   return search(p, {
     mean: n * share,
