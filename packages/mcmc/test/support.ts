@@ -1,6 +1,6 @@
 import { compileModel } from '@motes/compiler';
 import { parseOptions, toSeries } from '@motes/core';
-import { mean, stream, variance } from '@motes/math';
+import { createRng, mean, stream, variance } from '@motes/math';
 import { expect } from 'vitest';
 import { expectMean } from '../../compiler/test/support.js';
 
@@ -70,4 +70,14 @@ export async function problemOf(registry, text, data) {
       return plugin.create(target, parseOptions(plugin, options), { ...base, particles, options, spend() {} });
     },
   };
+}
+
+/** A target from a log prior of the position, and a log-likelihood that may use its noise. */
+export function targetOf(size, logPrior, logLikelihood = () => 0, noisy = false) {
+  const constrain = (position, theta) => {
+    theta.set(position);
+    return logPrior(...position);
+  };
+  const estimate = (theta, noise) => ({ logLikelihood: logLikelihood(theta, createRng(noise)), work: 20_000 });
+  return { parameters: { names: ['a', 'b'].slice(0, size), constrain }, estimator: { noisy, estimate } };
 }
