@@ -57,6 +57,12 @@ type Draft = { -readonly [Key in keyof MetropolisState]: MetropolisState[Key] };
 /** Counted work of proposing and deciding, for each parameter. */
 const WORK_PER_PARAMETER = 250;
 
+/**
+ * A surrogate that has learnt the chain's latest estimates depends on where the chain is now, which
+ * narrows the posterior in any run of practical length. After warm-up it learns only older ones.
+ */
+const LESSONS_HELD_BACK = 200;
+
 /** Metropolis-Hastings with any proposal, on a known or estimated likelihood, correlated or not, screened or not. */
 class MetropolisKernel implements Kernel<MetropolisState> {
   readonly path?: (state: MetropolisState) => Path;
@@ -171,12 +177,13 @@ class MetropolisKernel implements Kernel<MetropolisState> {
   }
 
   /** Both guesses in a ratio must come from one memory, so the current one is made again. */
-  private learn(draft: Draft): void {
+  private learn(draft: Draft, heldBack = 0): void {
     const learner = this.settings.surrogate?.learner;
-    if (!learner || draft.lessons.length === 0) return;
-    for (const { point, logLikelihood } of draft.lessons)
+    if (!learner || draft.lessons.length <= heldBack) return;
+    const ready = draft.lessons.length - heldBack;
+    for (const { point, logLikelihood } of draft.lessons.slice(0, ready))
       draft.memory = learner.learn(draft.memory, point, logLikelihood, this.target.estimator.noisy);
-    draft.lessons = [];
+    draft.lessons = draft.lessons.slice(ready);
     draft.guess = this.guess(this.pointOf(draft), draft.memory);
   }
 
@@ -197,7 +204,7 @@ class MetropolisKernel implements Kernel<MetropolisState> {
     round.paidWork = this.paidWork;
     const paid = draft.estimates > state.estimates;
     if (learningDecay !== undefined && paid && rng.uniform() * (1 + learningDecay * draft.estimates) < 1)
-      this.learn(draft);
+      this.learn(draft, LESSONS_HELD_BACK);
     return { state: draft, info: { outcome, feedback, round } };
   }
 

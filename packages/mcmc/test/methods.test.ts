@@ -4,6 +4,7 @@ import { drawGamma, mean, stream } from '@motes/math';
 import { mcmcPlugins } from '@motes/mcmc';
 import { knnPlugins } from '@motes/surrogate-knn';
 import { describe, expect, it } from 'vitest';
+import { expectMean } from '../../compiler/test/support.js';
 import { chain, expectAverage, expectPosterior, problemOf, targetOf, unitGeometry } from './support.js';
 
 // The posterior is skewed and correlated: a is Gamma(3, 2), and b given a is Normal(log a, 0.5²).
@@ -47,9 +48,9 @@ const registry = createRegistry([...filterPlugins, ...mcmcPlugins, ...knnPlugins
 const toy = await problemOf(registry, PRIORS, { time: [1], y: [0] });
 
 /** Lognormal noise of mean 1 that grows with a, so that a sampler which mishandles it is biased. */
-function toyTarget(noisy) {
+function toyTarget(noisy, sdAt = (a) => (1.2 * a) / (1 + a)) {
   const { estimator } = targetOf(2, undefined, (theta, rng) => {
-    const sd = noisy ? (1.2 * theta[0]) / (1 + theta[0]) : 0;
+    const sd = noisy ? sdAt(theta[0]) : 0;
     return logLikelihood(theta) + sd * rng.normal() - (sd * sd) / 2;
   });
   return { parameters: toy.model.parameters, estimator: { ...estimator, noisy } };
@@ -128,6 +129,18 @@ it.each([{ surrogate: 'shifted' }, { surrogate: 'failing' }, { surrogate: 'shift
     expect(Math.abs(mean(states.map(({ position }) => position[0])) - LOG_A.mean)).toBeGreaterThan(0.05);
   },
 );
+
+it('does not narrow the posterior in short runs whose surrogate is still learning fast', () => {
+  const target = toyTarget(true, () => 1.3);
+  const kernel = toy.kernel('adaptive-delayed-acceptance', target, { surrogate: 'knn' });
+  const record = ({ position }) => position;
+  const runs = Array.from({ length: 25 }, (_, seed) => chain(kernel, target, 1500, { seed, warmUp: 400, record }));
+  for (const [statistic, truth] of MOMENTS)
+    expectMean(
+      runs.map((positions) => mean(positions.map(statistic))),
+      truth,
+    );
+});
 
 describe('correlated noise', () => {
   it('gives the Gaussian posterior of a mean and of a latent state, and moves more than fresh noise', async () => {
