@@ -63,7 +63,7 @@ export const filterFlags: Group = (command) =>
 
 export const planFlags: Group = (command) =>
   workersFlag(filterFlags(command))
-    .option('--method <id>', 'the sampler (default: the best exact one that applies)')
+    .option('--method <id>', 'the sampler (default: auto, which picks among the exact ones)')
     .option('--surrogate <id>', 'the surrogate of a method that takes one')
     .option('--chains <n>', 'the number of chains (default: 4)', number('--chains'));
 

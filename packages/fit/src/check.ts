@@ -1,9 +1,10 @@
-import type { Model } from '@motes/core';
+import { type Model, obstacleTo } from '@motes/core';
+import { methodObstacle } from './choices.js';
 import { FitContext } from './context.js';
 import { dataWarnings } from './data-warnings.js';
 import { fitGoal, type GoalOptions, type PlanOptions, planFit } from './plan.js';
 import type { Problem } from './problem.js';
-import { methodObstacle, obstacle } from './recipe.js';
+import { flagsOf } from './recipe.js';
 import { hopelessVerdict } from './sampling/verdict.js';
 import type { FitState } from './state.js';
 import { checkStep, type StepCheck } from './step-check.js';
@@ -33,6 +34,7 @@ export interface CheckResult {
   /** What a fit would use. */
   readonly method: string;
   readonly filter: string;
+  readonly flags: readonly string[];
   /** Both absent when the likelihood is known. `variance` is that of the log-likelihood estimate. */
   readonly particles?: number;
   readonly variance?: number;
@@ -56,30 +58,31 @@ export async function check(problem: Problem, options: CheckOptions = {}): Promi
   const goal = fitGoal(problem, plan, options);
   const context = new FitContext(problem, plan, new Dispatcher(problem, options));
   const began = performance.now();
-  let state: Exclude<FitState, { stage: 'search' }> = await findStart(context);
+  let state: Exclude<FitState, { stage: 'search' }> = await findStart(context, goal);
   const budget = state.tuningTally.work + PILOT_WORK;
-  const pace = { seconds: 0, iterations: 0 };
-  while (state.stage === 'warmup' && (state.tuningTally.work < budget || pace.iterations === 0)) {
-    const [roundBegan, { particles, chains }] = [performance.now(), state];
-    state = await warmUp(context, state, goal);
+  const pace = { seconds: 0, work: 0 };
+  while (state.stage === 'warmup' && (state.tuningTally.work < budget || pace.work === 0)) {
+    const [roundBegan, { chains }] = [performance.now(), state];
+    state = await warmUp(context.at(state), state, goal);
     const iterations = state.chains[0].counts.iterations - chains[0].counts.iterations;
-    if (iterations <= 0) continue;
+    if (iterations <= 0 || state.stage !== 'warmup') continue;
     // Later rounds count for more, since the first ones run before the code is optimised.
     pace.seconds = pace.seconds / 4 + (performance.now() - roundBegan) / 1000;
-    pace.iterations = pace.iterations / 4 + iterations * particles;
+    pace.work = pace.work / 4 + iterations * state.workPerIteration;
   }
   const tuningSeconds = (performance.now() - began) / 1000;
   const iterations = ((state.stage === 'warmup' ? 1.5 : 1.2) * goal.ess * state.iterationsPerDraw) / plan.chains;
   const hopeless = state.stage === 'hopeless' ? hopelessVerdict(state) : undefined;
   const stepCheck =
-    options.halved && !hopeless ? await checkStep(context, state, options.halved, options.signal) : undefined;
+    options.halved && !hopeless ? await checkStep(context.at(state), state, options.halved, options.signal) : undefined;
   const theta = new Float64Array(context.dimension);
   model.parameters.constrain(state.geometry.mean, theta);
   return {
     process: model.process,
     rows: problem.series.times.length,
     methods: [...registry.list('method'), ...registry.list('filter')].map((plugin) => {
-      const reason = plugin.kind === 'method' ? methodObstacle(model, plugin, plan.noisy) : obstacle(model, plugin);
+      const reason =
+        plugin.kind === 'method' ? methodObstacle(problem, plugin, plan.noisy) : obstacleTo(plugin, model, registry);
       return {
         kind: plugin.kind,
         id: plugin.id,
@@ -88,13 +91,14 @@ export async function check(problem: Problem, options: CheckOptions = {}): Promi
         reason,
       };
     }),
-    method: plan.recipe.method,
-    filter: plan.recipe.filter,
+    method: state.setup.method,
+    filter: state.setup.filter,
+    flags: flagsOf(state.setup),
     particles: plan.noisy ? state.particles : undefined,
     variance: plan.noisy ? state.noise : undefined,
     centre: Object.fromEntries(model.parameters.names.map((name, k) => [name, theta[k]])),
     ess: goal.ess,
-    seconds: hopeless ? undefined : tuningSeconds + (iterations * state.particles * pace.seconds) / pace.iterations,
+    seconds: hopeless ? undefined : tuningSeconds + (iterations * state.workPerIteration * pace.seconds) / pace.work,
     stepCheck,
     seed: plan.seed,
     warnings: [

@@ -1,8 +1,8 @@
-import type { StreamKey } from '@motes/core';
+import type { MethodPlugin, StreamKey } from '@motes/core';
 import { stream } from '@motes/math';
 import type { Problem } from './problem.js';
-import type { Recipe } from './recipe.js';
-import type { FitPlan } from './state.js';
+import type { Recipe, Setup } from './recipe.js';
+import type { FitPlan, FitState } from './state.js';
 import type { Dispatcher } from './tasks/tasks.js';
 
 /** What every stage of a fit works with. */
@@ -11,14 +11,47 @@ export class FitContext {
     readonly problem: Problem,
     readonly plan: FitPlan,
     readonly tasks: Dispatcher,
+    readonly setup: Setup = plan.recipe,
   ) {}
 
   get dimension(): number {
     return this.problem.model.parameters.names.length;
   }
 
+  get method(): MethodPlugin {
+    return this.problem.registry.get('method', this.setup.method);
+  }
+
+  /** Whether a chain's log-likelihood is the filter's, and so can be compared with the filter's elsewhere. */
+  get followsFilter(): boolean {
+    return this.method.likelihood !== 'own' && !this.method.weighted;
+  }
+
+  /** Whether the number of particles is tuned. */
+  get tunesParticles(): boolean {
+    return (
+      this.plan.noisy &&
+      !this.plan.fixedParticles &&
+      this.method.particles === undefined &&
+      this.method.likelihood !== 'own'
+    );
+  }
+
+  with(setup: Setup): FitContext {
+    return new FitContext(this.problem, this.plan, this.tasks, setup);
+  }
+
+  at(state: FitState): FitContext {
+    return state.stage === 'search' ? this : this.with(state.setup);
+  }
+
   recipe(particles: number): Recipe {
-    return { ...this.plan.recipe, particles };
+    return { ...this.setup, particles };
+  }
+
+  /** The same likelihood with fresh noise in every run. */
+  uncorrelated(particles: number): Recipe {
+    return { ...this.setup, particles, correlation: undefined };
   }
 
   key(...purpose: readonly (string | number)[]): StreamKey {

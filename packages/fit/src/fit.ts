@@ -3,7 +3,7 @@ import { fitGoal, type GoalOptions, type PlanOptions, planFit } from './plan.js'
 import type { Problem } from './problem.js';
 import { Pace, type Progress } from './progress.js';
 import type { Recipe } from './recipe.js';
-import { assess, type Convergence, isConverged } from './sampling/convergence.js';
+import { assess, type Convergence, isFinished } from './sampling/convergence.js';
 import { type DrawBlock, Draws } from './sampling/draws.js';
 import { iterationsDone, nextLook, planNextCheck, sample } from './sampling/sampling.js';
 import { type FitSummary, summariseFit, type Timing } from './sampling/summary.js';
@@ -67,7 +67,7 @@ export async function continueFit(problem: Problem, checkpoint: Checkpoint, cont
   const { plan, goal } = checkpoint;
   const { maxSeconds = 3600, onProgress, onRound } = control;
   const context = new FitContext(problem, plan, new Dispatcher(problem, control));
-  const draws = control.draws ?? new Draws(problem.model, plan.chains);
+  const draws = control.draws ?? new Draws(problem.model, plan.chains, plan.weighted);
   const began = { seconds: performance.now() / 1000, cpuSeconds: cpuSeconds() };
   const elapsed = (): number => performance.now() / 1000 - began.seconds;
   const timing = (): Timing => ({
@@ -82,7 +82,7 @@ export async function continueFit(problem: Problem, checkpoint: Checkpoint, cont
       looked = { at: draws.length, convergence: assess(problem, draws) };
       if (
         iterationsDone(state) >= goal.maxIterations ||
-        (!goal.fixedLength && isConverged(looked.convergence, goal.ess))
+        (!goal.fixedLength && isFinished(looked.convergence, goal.ess))
       )
         break;
       state = planNextCheck(state, looked.convergence, goal);
@@ -91,9 +91,9 @@ export async function continueFit(problem: Problem, checkpoint: Checkpoint, cont
     onProgress?.(pace.report(state, goal, elapsed(), plan.noisy, looked?.convergence));
     const [before, roundBegan] = [state, elapsed()];
     let added: DrawBlock[] | undefined;
-    if (state.stage === 'search') state = await findStart(context);
-    else if (state.stage === 'warmup') state = await warmUp(context, state, goal);
-    else ({ state, blocks: added } = await sample(context, state, goal));
+    if (state.stage === 'search') state = await findStart(context, goal);
+    else if (state.stage === 'warmup') state = await warmUp(context.at(state), state, goal);
+    else ({ state, blocks: added } = await sample(context.at(state), state, goal));
     if (added) draws.append(added);
     pace.record(elapsed() - roundBegan, before, state);
     await onRound?.({ plan, goal, state, timing: timing() }, added);
@@ -101,9 +101,9 @@ export async function continueFit(problem: Problem, checkpoint: Checkpoint, cont
   const convergence =
     looked?.at === draws.length ? looked.convergence : draws.length > 0 ? assess(problem, draws) : undefined;
   return {
-    summary: summariseFit(context, state, { draws, convergence, goal, timing: timing() }),
+    summary: summariseFit(context.at(state), state, { draws, convergence, goal, timing: timing() }),
     draws,
-    recipe: context.recipe(state.stage === 'search' ? plan.recipe.particles : state.particles),
+    recipe: context.at(state).recipe(state.stage === 'search' ? plan.recipe.particles : state.particles),
     seed: plan.seed,
   };
 }

@@ -1,8 +1,9 @@
 import { formatTime, type Seed } from '@motes/core';
 import { logMeanExp, mean, quantileOfSorted, stream, variance } from '@motes/math';
+import { type Choices, checkOptions, chooseFilter } from './choices.js';
 import { describeCollapse } from './collapse.js';
 import type { Problem } from './problem.js';
-import { approximationOf, type Choices, checkOptions, chooseFilter, createEstimator, pluginsOf } from './recipe.js';
+import { approximationOf, createEstimator, pluginsOf } from './recipe.js';
 import { seedOf, toTheta, type Values, wholeNumber } from './values.js';
 
 export interface LoglikOptions extends Omit<Choices, 'method'> {
@@ -46,7 +47,7 @@ export function explosionWarning(exploded: number): string {
 export function loglik(problem: Problem, values: Values, options: LoglikOptions = {}): LoglikResult {
   const theta = toTheta(problem.model, values);
   const filter = chooseFilter(problem, options);
-  checkOptions([filter], options.options);
+  checkOptions(problem, [filter], options.options);
   const likelihood = {
     filter: filter.id,
     particles: wholeNumber('The number of particles', options.particles ?? 1024),

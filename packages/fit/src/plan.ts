@@ -1,7 +1,11 @@
 import { MotesError, type Seed } from '@motes/core';
+import { AUTO, FIRST_OPTIONS, impliedMethod, plainMethod } from './auto/plugin.js';
+import { askedFilter, type Choices, checkOptions, chooseFilter, chooseMethod } from './choices.js';
 import type { Problem } from './problem.js';
-import { type Choices, checkOptions, chooseFilter, chooseMethod, createEstimator } from './recipe.js';
+import { createEstimator, optionsOf, type Setup, withCorrelation } from './recipe.js';
 import type { FitGoal, FitPlan } from './state.js';
+import { Workbench } from './tasks/workbench.js';
+import { CORRELATIONS } from './tuning/correlation.js';
 import { seedOf, wholeNumber } from './values.js';
 
 export interface PlanOptions extends Choices {
@@ -24,7 +28,7 @@ export interface GoalOptions {
   readonly iterations?: number;
 }
 
-const FIRST_PARTICLES = 48;
+export const FIRST_PARTICLES = 48;
 
 /** Makes the choices that need no sampling, and refuses any that cannot work. */
 export function planFit(problem: Problem, options: PlanOptions = {}): FitPlan {
@@ -33,28 +37,53 @@ export function planFit(problem: Problem, options: PlanOptions = {}): FitPlan {
       hint: 'Give an unknown a prior, as in: param beta ~ LogNormal(meanlog = 0, sdlog = 1)',
     });
   }
-  const filter = chooseFilter(problem, options);
-  const particles = wholeNumber('The number of particles', options.particles ?? FIRST_PARTICLES);
-  const likelihood = { filter: filter.id, particles, options: options.options ?? {} };
-  const { noisy } = createEstimator(problem, likelihood);
-  const method = chooseMethod(problem, options, noisy);
-  checkOptions([method, filter], options.options);
+  const given = options.options ?? {};
+  const wanted = options.method ?? AUTO;
+  const askedId = wanted === AUTO ? impliedMethod(given) : wanted;
+  const asked = askedId === undefined ? undefined : problem.registry.get('method', askedId);
+  if (asked) chooseMethod(problem, asked.id, false);
+  const correlation = asked && asked.likelihood !== 'own' ? optionsOf(asked, given).correlation : undefined;
+  const filter = chooseFilter(problem, { ...options, filter: options.filter ?? asked?.filter }, Boolean(correlation));
+  const particles = wholeNumber('The number of particles', options.particles ?? asked?.particles ?? FIRST_PARTICLES);
+  const { noisy } = createEstimator(problem, { filter: filter.id, particles, options: given });
+  const method = chooseMethod(problem, askedId ?? plainMethod(noisy), noisy);
+  checkOptions(problem, [method, filter], given);
+  const plain: Setup = {
+    method: method.id,
+    filter: filter.id,
+    options: asked ? given : { ...FIRST_OPTIONS, ...given },
+  };
+  const setup = correlation
+    ? withCorrelation(plain, correlation === AUTO ? CORRELATIONS[0] : Number(correlation))
+    : plain;
+  const recipe = { ...setup, particles };
+  // Whatever the method refuses, it should refuse before the search.
+  new Workbench(problem).kernel(recipe);
   return {
     seed: seedOf(options.seed),
     chains: wholeNumber('The number of chains', options.chains ?? 4, 1, 256),
-    recipe: { ...likelihood, method: method.id },
+    recipe,
     noisy,
+    weighted: method.weighted === true,
+    auto: !asked && given.proposal === undefined,
+    tunesCorrelation: correlation === AUTO,
+    fixedFilter: askedFilter(options) !== undefined,
     fixedParticles: options.particles !== undefined,
     thin: options.thin === undefined ? undefined : wholeNumber('The thinning', options.thin),
   };
 }
 
-export function fitGoal({ model }: Problem, { chains }: FitPlan, options: GoalOptions = {}): FitGoal {
+export function fitGoal({ model }: Problem, { chains, thin = 1 }: FitPlan, options: GoalOptions = {}): FitGoal {
   const ess = wholeNumber('The ESS', options.ess ?? 400, 1, 1e8);
   const generous = Math.ceil((Math.max(ess, 400) * 1000 * Math.max(1, model.parameters.names.length / 5)) / chains);
   const maxIterations = wholeNumber(
     'The number of iterations',
     options.iterations ?? options.maxIterations ?? generous,
   );
+  if (thin > maxIterations) {
+    throw new MotesError('bad-setting', `Keeping one iteration in ${thin} would leave no draw from ${maxIterations}.`, {
+      hint: 'Lower --thin, or allow more iterations.',
+    });
+  }
   return { ess, maxIterations, fixedLength: options.iterations !== undefined };
 }

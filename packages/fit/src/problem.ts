@@ -1,14 +1,24 @@
+import { bridgePlugins } from '@motes/bridges';
 import { compileModel, dynamicsPlugins } from '@motes/compiler';
 import { createRegistry, type Data, type Model, type Plugin, type Registry, type Series, toSeries } from '@motes/core';
 import { diagnosticPlugins } from '@motes/diagnostics';
 import { filterPlugins } from '@motes/filters';
+import { likelihoodFreePlugins } from '@motes/likelihood-free';
 import { mcmcPlugins } from '@motes/mcmc';
+import { knnPlugins } from '@motes/surrogate-knn';
+import { lnaPlugins } from '@motes/surrogate-lna';
+import { autoMethod } from './auto/plugin.js';
 
-/** The methods, filters, resamplers, dynamics and diagnostics that come with Motes. */
+/** All that comes with Motes but its models. Where a choice is left open, the first that applies is taken. */
 export const methodPlugins: readonly Plugin[] = [
+  autoMethod,
   ...mcmcPlugins,
   ...filterPlugins,
   ...dynamicsPlugins,
+  ...bridgePlugins,
+  ...lnaPlugins,
+  ...knnPlugins,
+  ...likelihoodFreePlugins,
   ...diagnosticPlugins,
 ];
 

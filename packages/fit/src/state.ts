@@ -1,15 +1,22 @@
 import type { Geometry, KernelState, Tally } from '@motes/core';
-import type { Recipe } from './recipe.js';
+import type { Recipe, Setup } from './recipe.js';
 import type { Chain } from './tasks/chain.js';
 
 /** What fixes the draws of a fit, together with the problem. */
 export interface FitPlan {
   readonly seed: string;
   readonly chains: number;
+  /** What tuning starts from. */
   readonly recipe: Recipe;
   /** Whether the likelihood is estimated. */
   readonly noisy: boolean;
-  /** Whether the user chose the number of particles. */
+  /** Whether the draws carry importance weights. */
+  readonly weighted: boolean;
+  /** Whether pilots choose the method. */
+  readonly auto: boolean;
+  readonly tunesCorrelation: boolean;
+  /** Whether the user chose the filter, and the number of particles. */
+  readonly fixedFilter: boolean;
   readonly fixedParticles: boolean;
   readonly thin?: number;
 }
@@ -24,8 +31,11 @@ export interface FitGoal {
 }
 
 export interface Tuned {
+  readonly setup: Setup;
+  /** What the pilots of `auto` found, in sentences. */
+  readonly reasons: readonly string[];
   readonly particles: number;
-  /** The variance of the log-likelihood estimate, at that many particles. */
+  /** The variance of the log-likelihood estimate at that many particles, or of the log ratio of two correlated ones. */
   readonly noise: number;
   /** Counted work of one iteration of one chain. */
   readonly workPerIteration: number;
@@ -56,6 +66,8 @@ export interface WarmupState extends Tuned {
 export interface SamplingState extends Tuned {
   readonly stage: 'sampling';
   readonly thin: number;
+  /** Draws between the first latent paths that are kept, if the method keeps any. */
+  readonly pathSpacing: number;
   /** The iteration count at which the diagnostics are next computed. */
   readonly nextCheck: number;
   readonly tally: Readonly<Tally>;

@@ -1,8 +1,11 @@
 import type { Model } from '@motes/core';
 import { cholesky, logMeanExp, multiplyTransposed } from '@motes/math';
+import { plainMethod } from './auto/plugin.js';
 import type { FitContext } from './context.js';
+import { FIRST_PARTICLES } from './plan.js';
 import type { Tuned } from './state.js';
 import { Dispatcher } from './tasks/tasks.js';
+import { chooseParticles } from './tuning/particles.js';
 
 export interface StepCheck {
   readonly step: number;
@@ -36,9 +39,21 @@ export async function checkStep(
     mean.map((value, i) => value + (k % 2 ? -1 : 1) * factor[i * dimension + (k >> 1)]),
   );
   const positions = [mean, ...sides];
-  const affordable = WORK / (3 * 4 * positions.length * tuned.workPerIteration);
+  // Correlated and augmented methods get by with too few particles for a comparison of likelihoods.
+  const plain = context.with({ ...context.setup, method: plainMethod(plan.noisy), correlation: undefined });
+  const { particles, workPerIteration } =
+    tuned.setup.correlation || !context.followsFilter
+      ? await chooseParticles(
+          plain,
+          'step-noise',
+          { positions: [mean, mean], geometry: tuned.geometry },
+          FIRST_PARTICLES,
+          { fixed: !plan.noisy },
+        )
+      : tuned;
+  const affordable = WORK / (3 * 4 * positions.length * workPerIteration);
   const repeats = plan.noisy ? Math.round(Math.max(8, Math.min(100, affordable))) : 1;
-  const likelihood = context.recipe(Math.ceil(tuned.particles * (affordable > 8 ? 4 : 1)));
+  const likelihood = plain.recipe(Math.ceil(particles * (affordable > 8 ? 4 : 1)));
   const [whole, half] = await Promise.all(
     [context.tasks, new Dispatcher({ ...problem, model: halved }, { signal })].map(async (tasks, side) => {
       const probes = positions.map((position, k) => ({

@@ -17,6 +17,7 @@ import { Recorder } from './folder/recorder.js';
 import { createRun, type OutputOptions, openRun, type Run, requireRun, saveCheckpoint } from './folder/run-folder.js';
 import { packageVersions } from './folder/versions.js';
 import { loadProblem, type ProblemRequest } from './load-problem.js';
+import { writeResampled } from './outputs/resampled.js';
 import { checkOutputOptions, writeOutputs } from './outputs/write-outputs.js';
 import { checkWorkers, withWorkers } from './workers.js';
 
@@ -49,12 +50,16 @@ async function drive(run: Run, checkpoint: Checkpoint, control: RunControl): Pro
   return withWorkers(run, control.workers, checkpoint.plan.chains, async (executor) => {
     const recorder = new Recorder(run);
     let fit: Fit;
+    let latest = checkpoint;
     try {
       fit = await continueFit(run, checkpoint, {
         ...control,
         executor,
         draws: run.draws,
-        onRound: (...round) => recorder.record(...round),
+        onRound(reached, added) {
+          latest = reached;
+          recorder.record(reached, added);
+        },
       });
       recorder.save();
     } catch (error) {
@@ -63,13 +68,17 @@ async function drive(run: Run, checkpoint: Checkpoint, control: RunControl): Pro
     } finally {
       recorder.close();
     }
+    writeResampled(run.folder, latest, fit.draws);
     control.onSampled?.(fit);
     const outputs = { paths: control.paths ?? run.outputs.paths, report: control.report ?? run.outputs.report };
     return {
       ...fit,
       folder: run.folder,
       report: outputs.report === false || fit.draws.length === 0 ? undefined : join(run.folder, DERIVED_FILES.report),
-      notes: await writeOutputs(run, fit, outputs, { executor, signal: control.signal }),
+      notes: await writeOutputs({ ...run, checkpoint: { ...run.checkpoint, goal: latest.goal } }, fit, outputs, {
+        executor,
+        signal: control.signal,
+      }),
     };
   });
 }

@@ -1,5 +1,5 @@
 import type { FitSummary } from '@motes/fit';
-import { duration, significant, table } from './text.js';
+import { duration, quoted, significant, table } from './text.js';
 
 /** Enough digits to show the first two of the sd. */
 export function digitsFor({ mean, sd }: { mean: number; sd: number }): number {
@@ -21,6 +21,12 @@ export function summaryText(summary: FitSummary): string {
     rows.length > 0 ? table([header, ...rows]) : '',
     summary.verdict,
     `Method ${summary.method}, filter ${summary.filter}${summary.particles ? ` with ${summary.particles} particles` : ''}: ${exactness}.`,
+    ...(summary.choice
+      ? [
+          ...summary.choice.reasons,
+          `Chosen by auto. To repeat the choice: ${summary.choice.flags.map(quoted).join(' ')}`,
+        ]
+      : []),
     `${summary.chains} × ${summary.iterations} iterations in ${duration(summary.seconds)} (${duration(summary.cpuSeconds)} of CPU), seed ${summary.seed}.\n`,
   ].join('\n');
 }

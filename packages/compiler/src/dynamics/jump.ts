@@ -131,7 +131,7 @@ function create(graph: ModelGraph): Motion {
   const thinned = jumps.atEvents.length > 0;
   const steps =
     thinned && graph.dynamics.step ? equalSteps(graph).steps : (): number => (thinned ? THINNING_WINDOWS : 1);
-  return { phases, steps, wholeCounts: true, description: 'the exact jump process' };
+  return { phases, steps, wholeCounts: true, description: 'the jump process' };
 }
 
 export const jump: DynamicsPlugin = dynamics(

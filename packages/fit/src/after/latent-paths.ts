@@ -13,7 +13,8 @@ const BATCH_VALUES = 200_000;
 
 /**
  * The latent path that was accepted together with each of `count` evenly spaced draws. A draw
- * keeps the noise of its filter run, so the path is found by repeating that run.
+ * keeps the noise of its filter run, so the path is found by repeating that run. A method for which
+ * that is not enough has kept some hundreds of paths, and only those can be had.
  */
 export async function* latentPaths(
   problem: Problem,
@@ -21,6 +22,8 @@ export async function* latentPaths(
   count: number,
   execution: Execution & { readonly lastOnly?: boolean } = {},
 ): AsyncGenerator<LatentPath> {
+  const kept = draws.withKeptPaths(count, problem.series.times.length);
+  if (kept) return yield* kept.map((draw) => ({ ...draw, path: draw.path.slice(execution.lastOnly ? -1 : 0) }));
   const tasks = new Dispatcher(problem, execution);
   const { workers } = tasks.executor;
   const chosen = draws.spaced(count);

@@ -1,15 +1,29 @@
 import type { Chains, QuantitySummary } from '@motes/core';
-import { summarise } from '@motes/diagnostics';
+import { paretoSmooth, summarise } from '@motes/diagnostics';
 import type { Problem } from '../problem.js';
 import type { Draws } from './draws.js';
 
 export const RHAT_LIMIT = 1.01;
+export const PARETO_LIMIT = 0.7;
 
 export interface Convergence {
   readonly summaries: ReadonlyMap<string, QuantitySummary>;
   /** The least bulk or tail ESS, and whose it is. */
   readonly ess: { readonly name: string; readonly value: number };
   readonly rhat: { readonly name: string; readonly value: number };
+  /** The shape of the tail of any importance weights. */
+  readonly paretoK?: number;
+}
+
+/** Weights within this factor of their mean are bounded enough, whatever shape their few largest suggest. */
+const HARMLESS_WEIGHT = 2;
+
+function tailOfWeights(chains: Chains): number {
+  const logs = chains.flatMap((chain) => [...chain]);
+  const top = logs.reduce((a, b) => Math.max(a, b));
+  if (top === -Infinity) return Infinity;
+  const meanWeight = logs.reduce((sum, log) => sum + Math.exp(log - top), 0) / logs.length;
+  return meanWeight * HARMLESS_WEIGHT > 1 ? 0 : paretoSmooth(logs).paretoK;
 }
 
 const varies = (chains: Chains): boolean => chains.some((chain) => chain.some((value) => value !== chains[0][0]));
@@ -33,9 +47,13 @@ export function assess({ model, registry }: Problem, draws: Draws): Convergence 
     if (least < ess.value) ess = { name, value: least };
     if (greatest > rhat.value) rhat = { name, value: greatest };
   }
-  return { summaries, ess, rhat };
+  const { logWeights } = draws;
+  return { summaries, ess, rhat, paretoK: logWeights && tailOfWeights(logWeights) };
 }
 
-export function isConverged({ ess, rhat }: Convergence, target: number): boolean {
-  return ess.value >= target && rhat.value <= RHAT_LIMIT;
+export const hasHeavyWeights = ({ paretoK = 0 }: Convergence): boolean => !(paretoK <= PARETO_LIMIT);
+
+/** Whether there is no point in going on. Longer chains do not mend heavy weights. */
+export function isFinished(convergence: Convergence, target: number): boolean {
+  return convergence.ess.value >= target && (convergence.rhat.value <= RHAT_LIMIT || hasHeavyWeights(convergence));
 }

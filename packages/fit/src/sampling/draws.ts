@@ -1,10 +1,13 @@
-import type { Chains, Model, StreamKey } from '@motes/core';
-import { SAMPLER_COLUMNS } from '../tasks/chain.js';
+import type { Chains, Model, Path, StreamKey } from '@motes/core';
+import { SAMPLER_COLUMNS, WEIGHT_COLUMN } from '../tasks/chain.js';
+import { pathsIn } from './path-records.js';
 
 /** Consecutive draws of one chain: a row of every column for each, and the four words of its noise. */
 export interface DrawBlock {
   readonly rows: Float64Array;
   readonly noises: Int32Array;
+  /** Records of the latent paths that the noise alone would not give back. */
+  readonly paths: Float64Array;
 }
 
 /** One state of a chain. */
@@ -15,45 +18,66 @@ export interface Draw {
   readonly noise: StreamKey;
 }
 
-export function drawColumns({ parameters }: Model): string[] {
-  return [...SAMPLER_COLUMNS, ...parameters.names, ...parameters.derivedNames];
+/** The blocks of one chain, and the number of draws before each. */
+interface Stored {
+  readonly blocks: DrawBlock[];
+  readonly starts: number[];
 }
 
-/** The kept draws of all chains. */
+/** Systematic resampling, which keeps the order and so leaves the chain's autocorrelation for the diagnostics to see. */
+function resampled(logWeights: Float64Array): Int32Array {
+  const top = logWeights.reduce((a, b) => Math.max(a, b), -Infinity);
+  const weights = logWeights.map((log) => Math.exp(log - top) || 0);
+  const gap = weights.reduce((a, b) => a + b, 0) / weights.length;
+  let [index, passed] = [0, weights[0]];
+  return Int32Array.from(weights, (_, k) => {
+    while (passed < (k + 0.5) * gap && index < weights.length - 1) passed += weights[++index];
+    return index;
+  });
+}
+
+const evenPlaces = (count: number, total: number): number[] =>
+  Array.from({ length: Math.min(count, total) }, (_, k) => Math.floor(((k + 0.5) * total) / Math.min(count, total)));
+
+/** The kept draws of all chains. Weighted draws are resampled as they are read, so every reader gets equal weights. */
 export class Draws {
-  /** The sampler's columns, which end in `__`, then the parameters, then the derived quantities. */
+  /** The sampler's columns, which end in `__`, then the parameters, then the derived quantities, then any log weight. */
   readonly columns: readonly string[];
+  /** The parameters and the derived quantities. */
+  readonly quantities: readonly string[];
   /** Draws in each chain. */
   length = 0;
-  private readonly blocks: DrawBlock[][];
+  private readonly stored: Stored[];
   private readonly parameterCount: number;
+  private orders?: Int32Array[];
 
   constructor(
-    model: Model,
+    { parameters }: Model,
     readonly chains: number,
+    readonly weighted: boolean = false,
   ) {
-    this.columns = drawColumns(model);
-    this.parameterCount = model.parameters.names.length;
-    this.blocks = Array.from({ length: chains }, () => []);
-  }
-
-  /** The parameters and the derived quantities. */
-  get quantities(): string[] {
-    return this.columns.slice(SAMPLER_COLUMNS.length);
+    this.quantities = [...parameters.names, ...parameters.derivedNames];
+    this.columns = [...SAMPLER_COLUMNS, ...this.quantities, ...(weighted ? [WEIGHT_COLUMN] : [])];
+    this.parameterCount = parameters.names.length;
+    this.stored = Array.from({ length: chains }, () => ({ blocks: [], starts: [] }));
   }
 
   /** Adds one block, all of one length, to each chain. */
   append(blocks: readonly DrawBlock[]): void {
-    for (const [chain, block] of blocks.entries()) this.blocks[chain].push(block);
+    if (blocks[0].noises.length === 0) return;
+    for (const [chain, block] of blocks.entries()) {
+      this.stored[chain].blocks.push(block);
+      this.stored[chain].starts.push(this.length);
+    }
     this.length += blocks[0].noises.length / 4;
+    this.orders = undefined;
   }
 
-  /** The draws of a quantity or a sampler's column, by chain. */
-  of(name: string): Chains {
+  private asSampled(name: string): Chains {
     const width = this.columns.length;
     const column = this.columns.lastIndexOf(name);
     if (column < 0) throw new RangeError(`There are no draws of "${name}".`);
-    return this.blocks.map((blocks) => {
+    return this.stored.map(({ blocks }) => {
       const values = new Float64Array(this.length);
       let filled = 0;
       for (const { rows } of blocks)
@@ -62,31 +86,58 @@ export class Draws {
     });
   }
 
+  /** The log importance weights of the draws as they were sampled, if they have any. */
+  get logWeights(): Chains | undefined {
+    return this.weighted ? this.asSampled(WEIGHT_COLUMN) : undefined;
+  }
+
+  private order(chain: number): Int32Array | undefined {
+    this.orders ??= this.logWeights?.map(resampled);
+    return this.orders?.[chain];
+  }
+
+  /** The draws of a quantity or a sampler's column, by chain. */
+  of(name: string): Chains {
+    return this.asSampled(name).map((values, chain) => {
+      const order = this.order(chain);
+      return order ? Float64Array.from(order, (index) => values[index]) : values;
+    });
+  }
+
+  private draw(chain: number, index: number): Draw {
+    const { blocks, starts } = this.stored[chain];
+    const sampled = this.order(chain)?.[index] ?? index;
+    let [low, high] = [0, starts.length];
+    while (high - low > 1) {
+      const middle = (low + high) >> 1;
+      if (starts[middle] <= sampled) low = middle;
+      else high = middle;
+    }
+    const row = sampled - starts[low];
+    const start = row * this.columns.length + SAMPLER_COLUMNS.length;
+    const noise = [...blocks[low].noises.subarray(4 * row, 4 * row + 4)] as unknown as StreamKey;
+    return { chain, index, theta: blocks[low].rows.slice(start, start + this.parameterCount), noise };
+  }
+
   /** Up to `count` draws, evenly spaced through the chains. */
   spaced(count: number): Draw[] {
-    const total = this.chains * this.length;
-    const taken = Math.min(count, total);
-    const width = this.columns.length;
-    const draws: Draw[] = [];
-    const nextPlace = (): number => Math.floor(((draws.length + 0.5) * total) / taken);
-    let passed = 0;
-    for (const [chain, blocks] of this.blocks.entries()) {
-      for (const { rows, noises } of blocks) {
-        const end = passed + noises.length / 4;
-        for (let place = nextPlace(); draws.length < taken && place < end; place = nextPlace()) {
-          const row = place - passed;
-          const start = row * width + SAMPLER_COLUMNS.length;
-          const noise = [...noises.subarray(4 * row, 4 * row + 4)] as unknown as StreamKey;
-          draws.push({
-            chain,
-            index: place - chain * this.length,
-            theta: rows.slice(start, start + this.parameterCount),
-            noise,
-          });
-        }
-        passed = end;
-      }
-    }
-    return draws;
+    return evenPlaces(count, this.chains * this.length).map((place) =>
+      this.draw(Math.floor(place / this.length), place % this.length),
+    );
+  }
+
+  /** Up to `count` evenly spaced draws whose paths were kept while sampling; undefined if the method keeps none. */
+  withKeptPaths(count: number, rows: number): (Draw & { readonly path: Path })[] | undefined {
+    const kept = this.stored.flatMap(({ blocks }, chain) =>
+      pathsIn(
+        blocks.map(({ paths }) => paths),
+        rows,
+      ).map((record) => ({ chain, ...record })),
+    );
+    if (kept.length === 0) return undefined;
+    return evenPlaces(count, kept.length).map((place) => ({
+      ...this.draw(kept[place].chain, kept[place].index),
+      path: kept[place].path,
+    }));
   }
 }

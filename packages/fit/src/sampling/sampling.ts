@@ -1,8 +1,9 @@
 import type { FitContext } from '../context.js';
-import { type FitGoal, roundLength, type SamplingState, type Tuned } from '../state.js';
+import { type FitGoal, roundLength, type SamplingState, type Tuned, type WarmupState } from '../state.js';
 import { addTally, noTally } from '../tasks/workbench.js';
 import type { Convergence } from './convergence.js';
 import type { DrawBlock } from './draws.js';
+import { firstPathSpacing } from './path-records.js';
 
 /** With this many draws kept for each effective one, thinning costs about 1% of the ESS. */
 const DRAWS_PER_EFFECTIVE = 6;
@@ -15,19 +16,16 @@ function onGrid(iterations: number, thin: number, { maxIterations }: FitGoal): n
   return thin * Math.min(Math.ceil(iterations / thin), Math.ceil(maxIterations / thin));
 }
 
-export function beginSampling({ plan }: FitContext, tuned: Tuned, goal: FitGoal): SamplingState {
+export function beginSampling({ plan }: FitContext, warm: WarmupState, goal: FitGoal): SamplingState {
   const {
-    particles,
-    noise,
-    workPerIteration,
-    iterationsPerDraw,
-    geometry,
-    chains,
-    notes,
-    warnings,
-    warmupIterations,
-    tuningTally,
-  } = tuned;
+    window: _window,
+    kept: _kept,
+    reestimate: _reestimate,
+    peaks: _peaks,
+    leastParticles: _least,
+    ...tuned
+  } = warm;
+  const { iterationsPerDraw, chains } = tuned;
   const byMixing = Math.min(iterationsPerDraw / DRAWS_PER_EFFECTIVE, goal.maxIterations / 2000);
   const thin =
     plan.thin ??
@@ -35,19 +33,8 @@ export function beginSampling({ plan }: FitContext, tuned: Tuned, goal: FitGoal)
   // Warm-up's ESS is rough, so the first look comes well before it says that the goal is met.
   const expected = (0.6 * goal.ess * iterationsPerDraw) / chains.length;
   const nextCheck = onGrid(goal.fixedLength ? Infinity : Math.max(expected, LEAST_DRAWS * thin), thin, goal);
-  const kept = {
-    particles,
-    noise,
-    workPerIteration,
-    iterationsPerDraw,
-    geometry,
-    chains,
-    notes,
-    warnings,
-    warmupIterations,
-    tuningTally,
-  };
-  return { ...kept, stage: 'sampling', thin, nextCheck, tally: noTally() };
+  const pathSpacing = firstPathSpacing(nextCheck / thin);
+  return { ...tuned, stage: 'sampling', thin, pathSpacing, nextCheck, tally: noTally() };
 }
 
 export const iterationsDone = ({ chains }: Tuned): number => chains[0].counts.iterations;
@@ -72,15 +59,15 @@ export async function sample(
   state: SamplingState,
   goal: FitGoal,
 ): Promise<{ state: SamplingState; blocks: DrawBlock[] }> {
-  const { thin } = state;
+  const { thin, pathSpacing } = state;
   const iterations = Math.min(nextLook(state, goal) - iterationsDone(state), roundLength(state));
   const recipe = context.recipe(state.particles);
   const { outputs, tally } = await context.tasks.all(
     'chain',
-    state.chains.map((chain) => ({ recipe, chain, iterations, thin, warmup: false })),
+    state.chains.map((chain) => ({ recipe, chain, iterations, thin, pathSpacing, warmup: false })),
   );
   return {
     state: { ...state, chains: outputs.map(({ chain }) => chain), tally: addTally(tally, state.tally) },
-    blocks: outputs.map(({ rows, noises }) => ({ rows, noises })),
+    blocks: outputs.map(({ rows, noises, paths }) => ({ rows, noises, paths })),
   };
 }

@@ -1,9 +1,9 @@
-import type { QuantitySummary } from '@motes/core';
+import type { Options, QuantitySummary } from '@motes/core';
 import type { FitContext } from '../context.js';
 import { dataWarnings } from '../data-warnings.js';
-import { approximationOf, pluginsOf } from '../recipe.js';
-import type { FitGoal, FitState } from '../state.js';
-import { type Convergence, isConverged } from './convergence.js';
+import { approximationOf, flagsOf, pluginsOf } from '../recipe.js';
+import type { FitGoal, FitPlan, FitState, Tuned } from '../state.js';
+import { type Convergence, hasHeavyWeights, isFinished } from './convergence.js';
 import type { Draws } from './draws.js';
 import { iterationsDone } from './sampling.js';
 import { hopelessVerdict, type StopReason, samplingVerdict, type Verdict } from './verdict.js';
@@ -16,7 +16,12 @@ export interface Timing {
 
 /** The outcome of a fit, as plain data. */
 export interface FitSummary extends Timing, Readonly<Verdict> {
+  /** The one that made the draws, also when `auto` chose it. */
   readonly method: string;
+  /** Those given and those chosen, for the method and the filter. */
+  readonly options: Options;
+  /** Present under `auto`: what its pilots found, and the arguments that repeat its choice. */
+  readonly choice?: { readonly reasons: readonly string[]; readonly flags: readonly string[] };
   readonly exactness: 'exact' | 'approximate';
   readonly approximation?: string;
   readonly converged: boolean;
@@ -30,8 +35,10 @@ export interface FitSummary extends Timing, Readonly<Verdict> {
   readonly chains: number;
   /** Absent when the likelihood is known. */
   readonly particles?: number;
-  /** The variance of the log-likelihood estimate, as measured in warm-up. */
+  /** The variance of the log-likelihood estimate in warm-up; under a correlated method, of the log ratio of two. */
   readonly noise?: number;
+  /** For weighted draws: the shape of the weights' tail. */
+  readonly paretoK?: number;
   /** These four are for each chain. */
   readonly warmupIterations: number;
   readonly iterations: number;
@@ -46,18 +53,29 @@ export interface FitSummary extends Timing, Readonly<Verdict> {
   readonly notes: readonly string[];
 }
 
+function reasonsOf({ noisy }: FitPlan, { reasons }: Tuned): readonly string[] {
+  if (reasons.length > 0) return reasons;
+  return [
+    `The likelihood is ${noisy ? 'estimated' : 'known'}, and no pilot of another method promised to repay its cost.`,
+  ];
+}
+
 export function summariseFit(
   context: FitContext,
   state: FitState,
   { draws, convergence, goal, timing }: { draws: Draws; convergence?: Convergence; goal: FitGoal; timing: Timing },
 ): FitSummary {
-  const { problem, plan } = context;
+  const { problem, plan, setup } = context;
   const tuned = state.stage === 'search' ? undefined : state;
   const sampling = state.stage === 'sampling' ? state : undefined;
   const iterations = sampling ? iterationsDone(sampling) : 0;
-  const converged = convergence !== undefined && isConverged(convergence, goal.ess);
-  const stoppedBy = converged
-    ? 'converged'
+  const finished = convergence !== undefined && isFinished(convergence, goal.ess);
+  const converged = finished && !hasHeavyWeights(convergence);
+  const particles = plan.noisy ? tuned?.particles : undefined;
+  const stoppedBy = finished
+    ? converged
+      ? 'converged'
+      : 'weights'
     : state.stage === 'hopeless'
       ? 'noise'
       : iterations >= goal.maxIterations
@@ -69,11 +87,13 @@ export function summariseFit(
   };
   if (state.stage === 'hopeless') outcome = hopelessVerdict(state);
   if (sampling && convergence) outcome = samplingVerdict(context, sampling, convergence, draws, goal, stoppedBy);
-  const approximation = approximationOf(pluginsOf(problem, plan.recipe));
+  const approximation = approximationOf(pluginsOf(problem, setup));
   const total = (count: 'accepted' | 'collapsed'): number =>
     sampling?.chains.reduce((sum, { counts }) => sum + counts[count], 0) ?? 0;
   return {
-    method: plan.recipe.method,
+    method: setup.method,
+    options: setup.options,
+    choice: plan.auto && tuned ? { reasons: reasonsOf(plan, tuned), flags: flagsOf(setup, particles) } : undefined,
     exactness: approximation ? 'approximate' : 'exact',
     approximation,
     converged,
@@ -82,12 +102,13 @@ export function summariseFit(
     verdict: outcome.verdict,
     warnings: [...outcome.warnings, ...dataWarnings(problem)],
     stoppedBy,
-    filter: plan.recipe.filter,
+    filter: setup.filter,
     process: problem.model.process,
     seed: plan.seed,
     chains: plan.chains,
-    particles: plan.noisy ? tuned?.particles : undefined,
-    noise: plan.noisy ? tuned?.noise : undefined,
+    particles,
+    noise: plan.noisy && context.method.likelihood !== 'own' ? tuned?.noise : undefined,
+    paretoK: convergence?.paretoK,
     warmupIterations: tuned?.warmupIterations ?? 0,
     iterations,
     thin: sampling?.thin ?? 1,

@@ -2,11 +2,11 @@ import type { FitContext } from '../context.js';
 import { explosionWarning } from '../loglik.js';
 import type { FitGoal, HopelessState, SamplingState } from '../state.js';
 import { rounded } from '../values.js';
-import { type Convergence, RHAT_LIMIT } from './convergence.js';
+import { type Convergence, hasHeavyWeights, PARETO_LIMIT, RHAT_LIMIT } from './convergence.js';
 import type { Draws } from './draws.js';
 import { iterationsDone } from './sampling.js';
 
-export type StopReason = 'converged' | 'iterations' | 'time' | 'noise';
+export type StopReason = 'converged' | 'iterations' | 'time' | 'noise' | 'weights';
 
 export interface Verdict {
   /** Whether the draws can be trusted, in a sentence or two. */
@@ -26,13 +26,13 @@ export function hopelessVerdict({ particles, warnings }: HopelessState): Verdict
   };
 }
 
-function stuckChain({ plan }: FitContext, state: SamplingState): string | undefined {
+function stuckChain({ plan, followsFilter }: FitContext, state: SamplingState): string | undefined {
   const stays = state.chains.map(({ counts }) => counts.longestStay);
   const longest = Math.max(...stays);
   const done = iterationsDone(state);
   if (longest < Math.min(done, Math.max(300, 0.05 * done)) || longest < 20) return undefined;
   const words = `Chain ${stays.indexOf(longest) + 1} was stuck: it did not move for ${longest} of its ${done} iterations.`;
-  if (!plan.noisy || state.noise < 0.1) {
+  if (!plan.noisy || !followsFilter || state.noise < 0.1) {
     return `${words} The posterior is much narrower there than elsewhere. Tighten the priors, or change to parameters that the data pin down separately.`;
   }
   const more = 8 * Math.ceil((state.particles * Math.max(4, state.noise)) / 8);
@@ -83,11 +83,14 @@ export function samplingVerdict(
   const { ess, rhat } = convergence;
   const figures = `the least ESS is ${Math.floor(ess.value)} (${ess.name}) and the greatest R-hat ${rhat.value.toFixed(3)} (${rhat.name})`;
   const budget = stop === 'time' ? 'the time limit' : `the limit of ${goal.maxIterations} iterations`;
-  const verdict =
-    stop === 'converged'
+  const heavy = hasHeavyWeights(convergence);
+  const verdict = heavy
+    ? `Not converged: the importance weights have Pareto k ${convergence.paretoK?.toFixed(2)}, where at most ${PARETO_LIMIT} is needed. Do not rely on these draws.`
+    : stop === 'converged'
       ? `Converged: ${figures}.`
       : `Not converged: at ${budget}, ${figures}, where at least ${goal.ess} and at most ${RHAT_LIMIT} are needed. Do not rely on these draws yet.`;
   const warnings = [
+    heavy && 'The surrogate is too far from the posterior for weights to correct it. Use --method delayed-acceptance.',
     stuckChain(context, state),
     disagreement(convergence, draws),
     pressedEdge(context, draws),

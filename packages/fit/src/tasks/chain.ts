@@ -1,6 +1,7 @@
 import type { Geometry, KernelState, StreamKey } from '@motes/core';
 import { createRng } from '@motes/math';
 import type { Recipe } from '../recipe.js';
+import { keepsPath, pathRecord } from '../sampling/path-records.js';
 import type { Workbench } from './workbench.js';
 
 /** What a chain has done since its counts were last cleared. */
@@ -43,6 +44,8 @@ export interface ChainTask {
   readonly geometry?: Geometry;
   /** Draws the current estimate again first, because the estimator has changed. Valid in warm-up only. */
   readonly reestimate?: boolean;
+  /** After warm-up: draws between the first latent paths that are kept. */
+  readonly pathSpacing?: number;
 }
 
 export interface ChainResult {
@@ -51,10 +54,13 @@ export interface ChainResult {
   readonly rows: Float64Array;
   /** Four words for each kept iteration. */
   readonly noises: Int32Array;
+  readonly paths: Float64Array;
 }
 
 /** The log posterior of the position, the share of proposals accepted since the previous row, and the log-likelihood. */
 export const SAMPLER_COLUMNS = ['lp__', 'accept_stat__', 'log_likelihood__'] as const;
+
+export const WEIGHT_COLUMN = 'log_weight__';
 
 const REESTIMATE_TRIES = 50;
 
@@ -67,23 +73,29 @@ function around(geometry: Geometry, position: Float64Array): Geometry {
 
 /** Advances a chain. How its iterations are split into tasks makes no difference to it. */
 export function advanceChain(bench: Workbench, task: ChainTask): ChainResult {
-  const { recipe, iterations, thin, warmup } = task;
+  const { recipe, iterations, thin, warmup, pathSpacing } = task;
+  const weighted = !warmup && bench.problem.registry.get('method', recipe.method).weighted;
   const { parameters } = bench.problem.model;
   const kernel = bench.kernel(recipe);
   const rng = createRng(task.chain.rng);
   const counts = { ...task.chain.counts };
   const theta = new Float64Array(parameters.names.length);
-  let { state } = task.chain;
+  // A kernel may change its state in place, and the one given may be in a checkpoint.
+  let state = structuredClone(task.chain.state);
   for (let tries = 0; task.reestimate && tries < REESTIMATE_TRIES; tries++) {
     parameters.constrain(state.position, theta);
     const noise = rng.key();
-    state = { ...state, noise, logLikelihood: bench.estimator(recipe).estimate(theta, noise).logLikelihood };
+    const estimator = bench.estimator(recipe);
+    const { logLikelihood } = estimator.estimate(theta, noise);
+    state = { ...state, noise, logLikelihood, stored: recipe.correlation ? estimator.keepNoise?.() : undefined };
     if (state.logLikelihood > -Infinity) break;
   }
   if (task.geometry) state = kernel.init(state, around(task.geometry, state.position), rng);
 
   const kept = Math.floor((counts.iterations + iterations) / thin) - Math.floor(counts.iterations / thin);
-  const width = SAMPLER_COLUMNS.length + theta.length + (warmup ? 0 : parameters.derivedNames.length);
+  const width =
+    SAMPLER_COLUMNS.length + theta.length + (warmup ? 0 : parameters.derivedNames.length) + (weighted ? 1 : 0);
+  const paths: number[][] = [];
   const rows = new Float64Array(kept * width);
   const noises = new Int32Array(kept * 4);
   for (let done = 0, row = 0; done < iterations; done++) {
@@ -107,9 +119,13 @@ export function advanceChain(bench: Workbench, task: ChainTask): ChainResult {
       parameters.constrain(state.position, theta);
       rows.set(theta, start);
       rows.set(parameters.derive(theta), start + theta.length);
+      if (weighted) rows[(row + 1) * width - 1] = state.logWeight ?? 0;
+      const index = counts.iterations / thin - 1;
+      if (kernel.path && pathSpacing && keepsPath(index, pathSpacing))
+        paths.push(pathRecord(index, kernel.path(state)));
     }
     noises.set(state.noise, 4 * row++);
     counts.acceptedLately = 0;
   }
-  return { chain: { state, rng: rng.position(), counts }, rows, noises };
+  return { chain: { state, rng: rng.position(), counts }, rows, noises, paths: Float64Array.from(paths.flat()) };
 }

@@ -1,4 +1,4 @@
-import type { StreamKey } from '@motes/core';
+import type { Noise, StreamKey } from '@motes/core';
 import { createRng } from '@motes/math';
 import type { Likelihood } from '../recipe.js';
 import type { Workbench } from './workbench.js';
@@ -6,6 +6,7 @@ import type { Workbench } from './workbench.js';
 export interface ProbeTask {
   readonly likelihood: Likelihood;
   readonly rng: StreamKey;
+  /** Under a correlated likelihood, the noise at each is a move of that at the one before. */
   readonly positions: readonly Float64Array[];
   readonly repeats: number;
 }
@@ -13,12 +14,17 @@ export interface ProbeTask {
 /** Repeated log-likelihood estimates at each position. */
 export function probe(bench: Workbench, { likelihood, rng: key, positions, repeats }: ProbeTask): Float64Array[] {
   const estimator = bench.estimator(likelihood);
+  const { correlation } = likelihood;
   const rng = createRng(key);
-  return positions.map((position) => {
-    const theta = new Float64Array(position.length);
-    const inside = bench.problem.model.parameters.constrain(position, theta) > -Infinity;
-    return Float64Array.from({ length: repeats }, () =>
-      inside ? estimator.estimate(theta, rng.key()).logLikelihood : -Infinity,
-    );
-  });
+  const theta = new Float64Array(positions[0].length);
+  const logs = positions.map(() => new Float64Array(repeats).fill(-Infinity));
+  for (let repeat = 0; repeat < repeats; repeat++) {
+    for (const [k, position] of positions.entries()) {
+      if (bench.problem.model.parameters.constrain(position, theta) === -Infinity) break;
+      const noise: Noise =
+        correlation && k > 0 ? { key: rng.key(), correlation, from: estimator.keepNoise?.() } : rng.key();
+      logs[k][repeat] = estimator.estimate(theta, noise).logLikelihood;
+    }
+  }
+  return logs;
 }

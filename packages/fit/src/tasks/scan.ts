@@ -39,8 +39,12 @@ export function scan(bench: Workbench, { likelihood, rng: key, from, axis, visit
     try {
       const logPrior = bench.problem.model.parameters.constrain(position, theta);
       if (logPrior === -Infinity) return undefined;
-      const { logLikelihood } = estimator.estimate(theta, noise, { floor: level - DEPTH - logPrior });
-      return logPrior + logLikelihood > level - DEPTH ? { position, noise, logPrior, logLikelihood } : undefined;
+      // A correlated chain has too few particles for fresh noise to be compared with its own.
+      const same = from.stored ? { key: noise, correlation: 1, from: from.stored } : noise;
+      const { logLikelihood } = estimator.estimate(theta, same, { floor: level - DEPTH - logPrior });
+      return logPrior + logLikelihood > level - DEPTH
+        ? { position, noise, logPrior, logLikelihood, stored: from.stored && estimator.keepNoise?.() }
+        : undefined;
     } catch (error) {
       // No chain has proposed this point, so a fault here ends only the scan.
       if (isMotesError(error) && error.code === 'model-fault') return undefined;

@@ -1,13 +1,13 @@
-import type { Tally } from '@motes/core';
-import { mean, normalQuantile, variance } from '@motes/math';
+import type { Geometry, Tally } from '@motes/core';
+import { cholesky, createRng, mean, multiplyTransposed, normalQuantile, variance } from '@motes/math';
 import type { FitContext } from '../context.js';
+import type { Setup } from '../recipe.js';
 import { addTally, noTally } from '../tasks/workbench.js';
 
 /** The variance at which a particle buys the most, between the optima of Pitt et al. (2012) and Doucet et al. (2015). */
-const BEST_NOISE = 1.2;
-/** The fixed cost of a filter run, in particles. It makes small clouds a little larger. */
-const OVERHEAD_PARTICLES = 16;
-const LEAST_PARTICLES = 16;
+export const BEST_NOISE = 1.2;
+/** Counted work of an iteration besides its filter run. */
+const KERNEL_WORK = 3000;
 /** A run that costs more than this would make a fit take days. */
 const MOST_WORK_PER_RUN = 3e8;
 const MOST_CLOUD_VALUES = 10_000_000;
@@ -32,15 +32,51 @@ export function effectiveNoise(logEstimates: Float64Array): number {
 }
 
 export interface ParticleChoice {
+  readonly setup: Setup;
   readonly particles: number;
   readonly noise: number;
   readonly workPerIteration: number;
   readonly tuningTally: Tally;
 }
 
-function bestCount(particles: number, noise: number): number {
+/** Where to measure the noise. */
+export interface Sites {
+  readonly positions: readonly Float64Array[];
+  readonly geometry: Geometry;
+}
+
+interface Bounds {
+  readonly least?: number;
+  readonly most?: number;
+  /** Of one run. */
+  readonly mostWork?: number;
+  readonly fixed?: boolean;
+}
+
+/** @param overhead the fixed cost of a run, in particles, which makes small clouds a little larger */
+function bestCount(particles: number, noise: number, overhead: number): number {
   const plain = (particles * noise) / BEST_NOISE;
-  return (plain + Math.sqrt(plain * plain + 4 * plain * OVERHEAD_PARTICLES)) / 2;
+  return (plain + Math.sqrt(plain * plain + 4 * plain * overhead)) / 2;
+}
+
+const roundedUp = (count: number): number => (count < 8 ? Math.ceil(count) : 8 * Math.ceil(count / 8));
+
+/** A point about one proposal away, and no further out. */
+function neighbour(context: FitContext, { geometry }: Sites, position: Float64Array, k: number): Float64Array {
+  const { dimension } = context;
+  const rng = createRng(context.key('neighbour', k));
+  const signs = position.map(() => (rng.uniform() < 0.5 ? -1.5 : 1.5) / Math.sqrt(dimension));
+  const step = multiplyTransposed(cholesky(geometry.covariance), signs, dimension, new Float64Array(dimension));
+  const [forth, back] = [1, -1].map((side) => position.map((value, i) => value + side * step[i]));
+  return context.problem.model.parameters.constrain(forth, step) > -Infinity ? forth : back;
+}
+
+/** What a chain feels of correlated estimates is the noise in their ratio. */
+function noiseOf([logs, moved]: Float64Array[]): number {
+  if (!moved) return effectiveNoise(logs);
+  const ratios = logs.map((log, k) => moved[k] - log).filter(Number.isFinite);
+  const share = ratios.length / logs.length;
+  return share > 0.5 ? variance(ratios) - 4 * Math.log(share) : Infinity;
 }
 
 /** The most particles that time and memory allow. */
@@ -52,43 +88,64 @@ export function affordableParticles({ problem }: FitContext, workPerParticle: nu
 export async function chooseParticles(
   context: FitContext,
   purpose: string,
-  positions: readonly Float64Array[],
+  sites: Sites,
   current: number,
-  { least = 0, most = Infinity }: { least?: number; most?: number } = {},
+  { least = 1, most = Infinity, mostWork = Infinity, fixed = !context.tunesParticles }: Bounds = {},
 ): Promise<ParticleChoice> {
-  const { noisy, fixedParticles } = context.plan;
+  const { setup, plan } = context;
   const tuningTally = noTally();
-  const adjustable = noisy && !fixedParticles;
-  let particles = adjustable ? Math.max(current, least) : current;
-  for (let attempt = 0, workPerParticle = 0; ; attempt++) {
-    const repeats = noisy ? repeatsAt(workPerParticle * particles) : 1;
+  const groups = sites.positions.map((position, k) =>
+    setup.correlation ? [position, neighbour(context, sites, position, k)] : [position],
+  );
+  const measure = async (
+    particles: number,
+    repeats: number,
+    attempt: number,
+  ): Promise<{ outputs: Float64Array[][]; work: number }> => {
     const likelihood = context.recipe(particles);
-    const probes = positions.map((position, k) => ({
+    const probes = groups.map((positions, k) => ({
       likelihood,
-      positions: [position],
+      positions,
       repeats,
       rng: context.key(purpose, attempt, k),
     }));
     const { outputs, tally } = await context.tasks.all('probe', probes);
     addTally(tuningTally, tally);
-    const workPerIteration = tally.work / (repeats * positions.length);
-    const noise = noisy ? mean(outputs.map(([logs]) => Math.min(4 * HOPELESS_NOISE, effectiveNoise(logs)))) : 0;
-    if (!adjustable) return { particles, noise, workPerIteration, tuningTally };
+    return { outputs, work: KERNEL_WORK + tally.work / (repeats * groups.flat().length) };
+  };
+  let particles = fixed ? current : Math.max(current, least);
+  let workOfOne: number | undefined;
+  for (let attempt = 0, workPerParticle = 0; ; attempt++) {
+    const { outputs, work } = await measure(
+      particles,
+      plan.noisy ? repeatsAt(workPerParticle * particles) : 1,
+      attempt,
+    );
+    const noise = plan.noisy ? mean(outputs.map((logs) => Math.min(4 * HOPELESS_NOISE, noiseOf(logs)))) : 0;
+    const choice = { setup, particles, noise, workPerIteration: work, tuningTally };
+    if (fixed) return choice;
 
-    workPerParticle = workPerIteration / particles;
-    const affordable = Math.min(most, affordableParticles(context, workPerParticle));
+    workOfOne ??= particles === 1 ? work : (await measure(1, 1, -1)).work;
+    workPerParticle = particles > 1 ? Math.max(work - workOfOne, 0.05 * work) / (particles - 1) : work / 2;
+    const overhead = Math.max(0, work / workPerParticle - particles);
+    const affordable = Math.min(most, mostWork / workPerParticle, affordableParticles(context, workPerParticle));
     // Far from the goal the variance falls more slowly than 1/N, so the plain variance is the better guide.
     const spread =
-      noise < HOPELESS_NOISE
+      noise < HOPELESS_NOISE || setup.correlation
         ? noise
         : Math.max(noise, Math.min(20, mean(outputs.map(([logs]) => variance(logs) || Infinity))));
-    const wanted = Math.max(LEAST_PARTICLES, least, particles / 8, Math.min(affordable, bestCount(particles, spread)));
-    const next = 8 * Math.ceil(wanted / 8);
+    const next = roundedUp(
+      Math.max(1, least, particles / 8, Math.min(affordable, bestCount(particles, spread, overhead))),
+    );
     const ratio = next / particles;
-    if ((ratio > 0.7 && ratio < 1.3 && next < most) || ratio === 1 || attempt >= 8)
-      return { particles, noise, workPerIteration, tuningTally };
+    if ((ratio > 0.7 && ratio < 1.3 && next < most) || ratio === 1 || attempt >= 8) return choice;
     if (ratio > 0.4 && ratio < 2.5 && noise < HOPELESS_NOISE) {
-      return { particles: next, noise: noise / ratio, workPerIteration: workPerIteration * ratio, tuningTally };
+      return {
+        ...choice,
+        particles: next,
+        noise: noise / ratio,
+        workPerIteration: (next + overhead) * workPerParticle,
+      };
     }
     particles = next;
   }

@@ -1,14 +1,17 @@
 import { type Geometry, MotesError, type Tally } from '@motes/core';
 import { moments } from '@motes/math';
+import { chooseLikelihood } from '../auto/likelihood.js';
 import { COLLAPSE_HINT, describeCollapse } from '../collapse.js';
 import type { FitContext } from '../context.js';
+import { FIRST_PARTICLES } from '../plan.js';
 import { createEstimator } from '../recipe.js';
-import type { HopelessState, WarmupState } from '../state.js';
+import type { FitGoal, HopelessState, WarmupState } from '../state.js';
 import { noCounts } from '../tasks/chain.js';
 import { type Candidate, compareCandidates, logPosterior, type SearchTask } from '../tasks/search.js';
 import { addTally, noTally } from '../tasks/workbench.js';
 import { rounded } from '../values.js';
-import { chooseParticles, HOPELESS_NOISE, type ParticleChoice } from './particles.js';
+import { chooseCorrelation } from './correlation.js';
+import { chooseParticles, HOPELESS_NOISE, type ParticleChoice, type Sites } from './particles.js';
 
 /** One search for each entry. They differ, so that they do not all fail in the same way. */
 const STYLES = [{}, { firstRows: 3, fenced: true }, { firstRows: 4, fenced: true }, { firstRows: 6 }];
@@ -34,11 +37,11 @@ async function runSearches(context: FitContext): Promise<Findings> {
   const { plan, dimension } = context;
   const tally = noTally();
   let populations: Candidate[][] = [];
-  let { particles } = plan.recipe;
+  let particles = Math.max(plan.recipe.particles, FIRST_PARTICLES);
   let eventLimit = 10_000;
   for (let round = 0; ; round++) {
     const population = Math.round(Math.min(120, 12 + 3 * dimension) * (1 + round / 2));
-    const likelihood = context.recipe(particles);
+    const likelihood = context.uncorrelated(particles);
     const tasks = (first: number, repeats: number): SearchTask[] =>
       Array.from({ length: repeats * STYLES.length }, (_, k) => ({
         likelihood,
@@ -74,7 +77,7 @@ function noStart(context: FitContext, { populations: [[best]], particles }: Find
     });
   }
   const collapse =
-    describeCollapse(problem, createEstimator(problem, context.recipe(particles)), theta, best.noise) ?? '';
+    describeCollapse(problem, createEstimator(problem, context.uncorrelated(particles)), theta, best.noise) ?? '';
   return new MotesError(
     'no-start',
     `No parameters were found that can produce the data. The best try went like this.\n  ${collapse}`,
@@ -115,57 +118,78 @@ function firstGeometry(population: readonly Candidate[]): Geometry {
 /** Counted work of one filter run, up to which searching again is worth its cost. */
 const MOST_WORK_TO_REFINE = 2e7;
 
-/** Chooses the particles at the best points. If the search had far too few, its best may be poor, so it goes on with more. */
-async function settleParticles(
-  context: FitContext,
-  rough: Findings,
-): Promise<{ findings: Findings; choice: ParticleChoice }> {
-  const measure = (purpose: string, { populations, particles }: Findings, most?: number): Promise<ParticleChoice> => {
-    const best = populations
-      .flat()
-      .sort(compareCandidates)
-      .slice(0, 4)
-      .filter(({ logLikelihood }) => logLikelihood > -Infinity);
-    return chooseParticles(
-      context,
-      purpose,
-      best.map(({ position }) => position),
-      particles,
-      { most },
-    );
-  };
-  const first = await measure('first-noise', rough, 24 * rough.particles);
-  if (first.particles < 24 * rough.particles) return { findings: rough, choice: first };
-  const findings = { ...rough, particles: first.particles, tally: addTally(first.tuningTally, rough.tally) };
-  if (first.workPerIteration < MOST_WORK_TO_REFINE) {
-    const { outputs, tally } = await context.tasks.all(
-      'search',
-      rough.populations.slice(0, 2).map((members, k) => ({
-        likelihood: context.recipe(first.particles),
-        population: members.length,
-        eventLimit: rough.eventLimit,
-        from: members.map(({ position }) => position),
-        rng: context.key('refine', k),
-      })),
-    );
-    outputs.sort(([a], [b]) => compareCandidates(a, b));
-    if (outputs[0][0].logLikelihood > -Infinity) findings.populations = outputs;
-    addTally(findings.tally, tally);
-  }
-  return { findings, choice: await measure('second-noise', findings) };
+function sitesOf({ populations }: Findings): Sites {
+  const best = populations.flat().sort(compareCandidates).slice(0, 4);
+  const positions = best.filter(({ logLikelihood }) => logLikelihood > -Infinity).map(({ position }) => position);
+  return { positions, geometry: firstGeometry(populations[0]) };
 }
 
-export async function findStart(context: FitContext): Promise<WarmupState | HopelessState> {
+/** A search that had far too few particles may have ended at a poor point, so it goes on with the likelihood now chosen. */
+async function refine(context: FitContext, rough: Findings, { setup, particles }: ParticleChoice): Promise<Findings> {
+  const { outputs, tally } = await context.tasks.all(
+    'search',
+    rough.populations.slice(0, 2).map((members, k) => ({
+      likelihood: context.with(setup).uncorrelated(Math.max(particles, FIRST_PARTICLES)),
+      population: members.length,
+      eventLimit: rough.eventLimit,
+      from: members.map(({ position }) => position),
+      rng: context.key('refine', k),
+    })),
+  );
+  outputs.sort(([a], [b]) => compareCandidates(a, b));
+  const populations = outputs[0][0].logLikelihood > -Infinity ? outputs : rough.populations;
+  return { ...rough, populations, tally: addTally(tally, rough.tally) };
+}
+
+/** Chooses the particles at the best points, and under `auto` the filter and the correlation too. */
+async function settleLikelihood(
+  context: FitContext,
+  rough: Findings,
+  goal: FitGoal,
+): Promise<{ findings: Findings; choice: ParticleChoice; reasons: string[] }> {
+  const { plan, tunesParticles, setup } = context;
+  const most = 24 * rough.particles;
+  const plain = context.with({ ...setup, correlation: undefined });
+  let findings = rough;
+  let reasons: string[] = [];
+  let choice = await chooseParticles(
+    plain,
+    'first-noise',
+    sitesOf(rough),
+    tunesParticles ? rough.particles : plan.recipe.particles,
+    { most },
+  );
+  const farOff = tunesParticles && choice.particles >= most;
+  if (plan.auto && tunesParticles)
+    ({ choice, reasons } = await chooseLikelihood(context, sitesOf(rough), choice, goal.ess));
+  if (farOff && choice.workPerIteration < MOST_WORK_TO_REFINE) findings = await refine(context, rough, choice);
+  if (farOff || setup.correlation) {
+    addTally(findings.tally, choice.tuningTally);
+    const start = setup.correlation && tunesParticles ? Math.ceil(choice.particles / 16) : choice.particles;
+    choice = plan.tunesCorrelation
+      ? await chooseCorrelation(context, sitesOf(findings), start)
+      : await chooseParticles(
+          plan.auto ? context.with(choice.setup) : context,
+          'second-noise',
+          sitesOf(findings),
+          start,
+        );
+  }
+  return { findings, choice, reasons };
+}
+
+export async function findStart(context: FitContext, goal: FitGoal): Promise<WarmupState | HopelessState> {
   const { plan, dimension } = context;
   const rough = await runSearches(context);
   if (rough.populations[0][0].logLikelihood === -Infinity) throw noStart(context, rough);
-  const { findings, choice } = await settleParticles(context, rough);
+  const { findings, choice, reasons } = await settleLikelihood(context, rough, goal);
   const [leading] = findings.populations;
   const top = logPosterior(leading[0]);
   const pool = findings.populations.flat().filter((candidate) => logPosterior(candidate) > top - bulkDepth(dimension));
   const starts = spreadOut(pool, plan.chains);
   const tuned = {
     ...choice,
+    reasons,
     iterationsPerDraw: 8 * dimension,
     geometry: firstGeometry(leading),
     chains: starts.map(({ position, logPrior, logLikelihood, noise }, k) => ({
@@ -182,14 +206,14 @@ export async function findStart(context: FitContext): Promise<WarmupState | Hope
     warmupIterations: 0,
     tuningTally: addTally(choice.tuningTally, findings.tally),
   };
-  if (choice.noise > HOPELESS_NOISE && !plan.fixedParticles) return { ...tuned, stage: 'hopeless' };
+  if (choice.noise > HOPELESS_NOISE && context.tunesParticles) return { ...tuned, stage: 'hopeless' };
   return {
     ...tuned,
     stage: 'warmup',
     window: 0,
     peaks: rough.populations.map(([best]) => best),
     kept: starts.map(() => new Float64Array(0)),
-    reestimate: true,
-    leastParticles: 0,
+    reestimate: context.followsFilter,
+    leastParticles: 1,
   };
 }

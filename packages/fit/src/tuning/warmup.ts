@@ -1,25 +1,19 @@
+import { chooseByPilots } from '../auto/method.js';
 import type { FitContext } from '../context.js';
 import { beginSampling } from '../sampling/sampling.js';
 import { type FitGoal, roundLength, type SamplingState, type WarmupState } from '../state.js';
 import { type Chain, type ChainTask, noCounts } from '../tasks/chain.js';
-import { addTally } from '../tasks/workbench.js';
+import { addTally, noTally } from '../tasks/workbench.js';
 import { rounded } from '../values.js';
 import { affordableParticles, chooseParticles } from './particles.js';
 import { lookAtTails, revisitPeaks } from './unvisited.js';
-import { Window } from './window.js';
+import { joinRows, Window } from './window.js';
 
 /** Rejections in a row that mark a chain as stuck. At a usual acceptance rate chance gives a tenth of this. */
 const STUCK = 200;
 
 export function windowLength(dimension: number, window: number): number {
   return Math.round(Math.max(100, 30 * dimension) * 1.6 ** window);
-}
-
-function join(first: Float64Array, second: Float64Array): Float64Array {
-  const joined = new Float64Array(first.length + second.length);
-  joined.set(first);
-  joined.set(second, first.length);
-  return joined;
 }
 
 /** A chain this far below the best is in a mode with no share of the posterior, or has yet to climb. */
@@ -36,7 +30,9 @@ async function closeWindow(
   const notes = [...state.notes];
   const top = Math.max(...window.heights);
   const leader = state.chains[window.heights.indexOf(top)];
-  const healthy = [...state.chains.keys()].filter((k) => !(window.heights[k] < top - strandedDepth(dimension)));
+  // The height of a method with latent states says little of where the mass is.
+  const depth = context.method.likelihood === 'own' ? Infinity : strandedDepth(dimension);
+  const healthy = [...state.chains.keys()].filter((k) => !(window.heights[k] < top - depth));
   const chains = state.chains.map((chain, k): Chain => {
     if (healthy.includes(k)) return chain;
     notes.push(`Chain ${k + 1} lay ${rounded(top - window.heights[k])} log units below the best, and was moved there.`);
@@ -51,7 +47,7 @@ async function closeWindow(
   const retune =
     stuck.length > 0 &&
     state.window > 0 &&
-    !plan.fixedParticles &&
+    context.tunesParticles &&
     state.noise > 0.15 &&
     2 * state.particles <= affordableParticles(context, state.workPerIteration / state.particles);
   const leastParticles = retune ? 2 * state.particles : state.leastParticles;
@@ -63,9 +59,13 @@ async function closeWindow(
       visited[visited.length - 1 - Math.floor(k / healthy.length) * (visited.length >> 2)]
     );
   });
-  const choice = await chooseParticles(context, `noise-${state.window}`, probes, state.particles, {
-    least: leastParticles,
-  });
+  const { particles, noise, workPerIteration } = state;
+  const choice =
+    plan.noisy && context.method.likelihood !== 'own'
+      ? await chooseParticles(context, `noise-${state.window}`, { positions: probes, geometry }, particles, {
+          least: leastParticles,
+        })
+      : { particles, noise, tuningTally: noTally() };
   if (retune && choice.particles > state.particles)
     notes.push(
       `Chain ${stuck[0] + 1} stuck for ${chains[stuck[0]].counts.longestStay} iterations, so the particles went from ${state.particles} to ${choice.particles}.`,
@@ -78,6 +78,7 @@ async function closeWindow(
   const next: WarmupState = {
     ...state,
     ...choice,
+    workPerIteration: (workPerIteration * choice.particles) / particles,
     tuningTally: addTally(choice.tuningTally, state.tuningTally),
     chains: chains.map((chain) => ({ ...chain, counts: noCounts() })),
     geometry,
@@ -86,36 +87,48 @@ async function closeWindow(
     warmupIterations,
     window: state.window + 1,
     kept: chains.map(() => new Float64Array(0)),
-    reestimate: choice.particles !== state.particles,
+    reestimate: choice.particles !== state.particles && context.followsFilter,
     leastParticles,
   };
   const steady = choice.particles < 2 * state.particles && 2 * choice.particles > state.particles;
   if (!(settled && steady) && !spent) return next;
-  return finishWarmup(context, revisitPeaks(next, window), window, goal, settled);
+  const notesAtEnd = settled ? notes : [...notes, 'Warm-up reached its budget before the chains had mixed.'];
+  return finishWarmup(context, { ...next, notes: notesAtEnd }, window, goal, settled);
 }
 
-/** Gives every chain the pooled geometry, and a short run to settle in with the final estimator. */
-async function finishWarmup(
-  context: FitContext,
-  state: WarmupState,
-  window: Window,
-  goal: FitGoal,
-  settled: boolean,
-): Promise<SamplingState> {
-  const iterations = Math.max(50, 10 * context.dimension, settled ? 0 : 300);
+/** Gives every chain the pooled geometry, and a short run with it. */
+async function settleIn(context: FitContext, state: WarmupState, least: number): Promise<WarmupState> {
+  // Fresh correlated noise takes a while to reach its law under the posterior.
+  const forNoise = state.reestimate ? 4 / (1 - (state.setup.correlation ?? 0)) : 0;
+  const iterations = Math.ceil(Math.max(least, 50, 10 * context.dimension, forNoise));
   const { outputs, tally } = await context.tasks.all(
     'chain',
     state.chains.map((chain) => ({ ...startOfWindow(context, state), chain, iterations, thin: iterations })),
   );
-  const notes = settled ? state.notes : [...state.notes, 'Warm-up reached its budget before the chains had mixed.'];
-  const tuned = {
+  return {
     ...state,
     chains: outputs.map(({ chain }) => ({ ...chain, counts: noCounts() })),
-    notes,
+    reestimate: false,
     warmupIterations: state.warmupIterations + iterations,
     tuningTally: addTally(tally, state.tuningTally),
   };
-  return beginSampling(context, await lookAtTails(context, tuned, window), goal);
+}
+
+async function finishWarmup(
+  context: FitContext,
+  last: WarmupState,
+  window: Window,
+  goal: FitGoal,
+  settled: boolean,
+): Promise<SamplingState> {
+  if (!context.followsFilter) return beginSampling(context, await settleIn(context, last, settled ? 0 : 300), goal);
+  const revisited = revisitPeaks(last, window);
+  const state = await lookAtTails(context, await settleIn(context, revisited, settled ? 0 : 300), window);
+  // A pilot would judge a method by only a part of a posterior that the chains have not covered.
+  const covered = settled && revisited === last && state.warnings === last.warnings;
+  if (!(context.plan.auto && covered)) return beginSampling(context, state, goal);
+  const chosen = await chooseByPilots(context, state, goal.ess);
+  return beginSampling(context, chosen === state ? state : await settleIn(context.at(chosen), chosen, 0), goal);
 }
 
 function startOfWindow(
@@ -144,7 +157,7 @@ export async function warmUp(
   return {
     ...state,
     chains: outputs.map(({ chain }) => chain),
-    kept: outputs.map(({ rows }, k) => join(state.kept[k], rows)),
+    kept: outputs.map(({ rows }, k) => joinRows(state.kept[k], rows)),
     workPerIteration: tally.work / (iterations * outputs.length),
     tuningTally: addTally(tally, state.tuningTally),
   };

@@ -5,6 +5,15 @@ import { SAMPLER_COLUMNS } from '../tasks/chain.js';
 
 const FIRST = SAMPLER_COLUMNS.length;
 
+const MOST_SAMPLED = 1000;
+
+export function joinRows(first: Float64Array, second: Float64Array): Float64Array {
+  const joined = new Float64Array(first.length + second.length);
+  joined.set(first);
+  joined.set(second, first.length);
+  return joined;
+}
+
 /** The positions that the chains visited in one window of warm-up. */
 export class Window {
   /** `[chain][draw]` */
@@ -28,6 +37,24 @@ export class Window {
   range(axis: number): [number, number] {
     const sorted = Float64Array.from(this.positions.flat(), (position) => position[axis]).sort();
     return [sorted[0], sorted[sorted.length - 1]];
+  }
+
+  /** Evenly spaced positions, one after another. */
+  sample(chains: readonly number[] = [...this.positions.keys()]): number[] {
+    const all = chains.flatMap((chain) => this.positions[chain]);
+    const stride = Math.ceil(all.length / MOST_SAMPLED);
+    return all.filter((_, k) => k % stride === 0).flatMap((position) => [...position]);
+  }
+
+  /** The autocorrelation time of the slowest coordinate, if it were an autoregression with the same mean squared jump. */
+  iterationsPerDrawByJumps({ covariance }: Geometry): number {
+    const times = Array.from({ length: this.dimension }, (_, axis) => {
+      const jumps = this.positions.flatMap((chain) =>
+        chain.slice(1).map((position, k) => (position[axis] - chain[k][axis]) ** 2),
+      );
+      return (4 * covariance[axis * (this.dimension + 1)]) / mean(jumps) - 1;
+    });
+    return Math.max(1, ...times);
   }
 
   /** The least ESS and the greatest R-hat over the coordinates. A chain that never moved gives the worst of both. */
@@ -61,6 +88,8 @@ export class Window {
     const covariance = previous.covariance.map(
       (old, k) => trust * mean(parts.map((part) => part.covariance[k])) + (1 - trust) * shrink * old,
     );
-    return { mean: all.mean, covariance, weight: agree ? iterations : 20 + 5 * this.dimension };
+    if (!agree) return { mean: all.mean, covariance, weight: 20 + 5 * this.dimension };
+    const draws = accepted > 15 * this.dimension ? Float64Array.from(this.sample(chains)) : undefined;
+    return { mean: all.mean, covariance, weight: iterations, draws };
   }
 }

@@ -12,9 +12,15 @@ export interface Extent {
   readonly crc32: number;
 }
 
-/** For each chain: its draws as Stan CSV, then the keys of their noise as four little-endian 32-bit words each. */
-function fileNames(chains: number): string[] {
-  return Array.from({ length: chains }, (_, k) => [`chain-${k + 1}.csv`, `noise-${k + 1}.bin`]).flat();
+const FILES_PER_CHAIN = 3;
+
+/**
+ * For each chain: its draws as Stan CSV; the keys of their noise, as four little-endian 32-bit words each; and
+ * records of latent paths, as little-endian doubles. Weighted draws go where no reader takes them for plain ones.
+ */
+function fileNames({ chains, weighted }: Draws): string[] {
+  const stems = [`${weighted ? 'weighted' : 'chain'}-#.csv`, 'noise-#.bin', 'latent-#.bin'];
+  return Array.from({ length: chains }, (_, k) => stems.map((stem) => stem.replace('#', String(k + 1)))).flat();
 }
 
 function readVouched(path: string, extent: Extent): Buffer {
@@ -35,10 +41,10 @@ const LINES_PER_BLOCK = 4096;
 /** Reads the draws that a checkpoint vouches for into `draws`. */
 export function readChainFiles(folder: string, extents: readonly Extent[], draws: Draws): void {
   if (extents.length === 0) return;
-  const contents = fileNames(draws.chains).map((name, k) => readVouched(join(folder, name), extents[k]));
+  const contents = fileNames(draws).map((name, k) => readVouched(join(folder, name), extents[k]));
   const lineEnd = (text: Buffer, from: number): number => text.indexOf(10, from) + 1;
   const readers = Array.from({ length: draws.chains }, (_, chain) => {
-    const [text, keys] = contents.slice(2 * chain);
+    const [text, keys, records] = contents.slice(FILES_PER_CHAIN * chain);
     let offset = lineEnd(text, text.indexOf('\nlp__') + 1);
     return (first: number, count: number): DrawBlock => {
       const start = offset;
@@ -51,6 +57,9 @@ export function readChainFiles(folder: string, extents: readonly Extent[], draws
       return {
         rows,
         noises: Int32Array.from({ length: 4 * count }, (_word, k) => keys.readInt32LE(16 * first + 4 * k)),
+        paths: Float64Array.from({ length: first === 0 ? records.length / 8 : 0 }, (_value, k) =>
+          records.readDoubleLE(8 * k),
+        ),
       };
     };
   });
@@ -66,8 +75,8 @@ export class ChainWriter {
   /** Empty until the headers are written. It changes only once every file has its part. */
   extents: readonly Extent[];
 
-  constructor(folder: string, chains: number, extents: readonly Extent[]) {
-    this.paths = fileNames(chains).map((name) => join(folder, name));
+  constructor(folder: string, draws: Draws, extents: readonly Extent[]) {
+    this.paths = fileNames(draws).map((name) => join(folder, name));
     this.extents = extents;
   }
 
@@ -91,15 +100,17 @@ export class ChainWriter {
 
   begin(headers: readonly string[]): void {
     this.open();
-    this.write(headers.flatMap((header) => [Buffer.from(header), Buffer.alloc(0)]));
+    this.write(headers.flatMap((header) => [Buffer.from(header), Buffer.alloc(0), Buffer.alloc(0)]));
   }
 
   append(blocks: readonly DrawBlock[], width: number): void {
     this.write(
-      blocks.flatMap(({ rows, noises }) => {
+      blocks.flatMap(({ rows, noises, paths }) => {
         const keys = Buffer.alloc(4 * noises.length);
         for (const [k, word] of noises.entries()) keys.writeInt32LE(word, 4 * k);
-        return [Buffer.from(stanRows(rows, width)), keys];
+        const records = Buffer.alloc(8 * paths.length);
+        for (const [k, value] of paths.entries()) records.writeDoubleLE(value, 8 * k);
+        return [Buffer.from(stanRows(rows, width)), keys, records];
       }),
     );
   }

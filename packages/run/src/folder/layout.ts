@@ -18,7 +18,7 @@ export const DERIVED_FILES = {
   report: 'report.html',
 } as const;
 
-const CHAIN_FILE = /^(chain-\d+\.csv|noise-\d+\.bin)$/;
+const CHAIN_FILE = /^((chain|weighted)-\d+\.csv|(noise|latent)-\d+\.bin)$/;
 const FORECAST_FILE = /^forecast(-paths|-.+=[-\d.e_]+(-paths)?)?\.csv$/;
 const INPUT_FILE = /^(run\.json|data\.csv|model\.motes|module-\d+-.+|\.DS_Store)$/;
 

@@ -1,11 +1,12 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Checkpoint, DrawBlock } from '@motes/fit';
+import { resampledFiles } from '../outputs/resampled.js';
 import { ChainWriter } from './chain-files.js';
+import { chainHeaders } from './chain-headers.js';
 import { writing } from './disk.js';
 import { DERIVED_FILES } from './layout.js';
-import { RUN_FORMAT, type Run, type SavedCheckpoint, saveCheckpoint } from './run-folder.js';
-import { stanHeader } from './stan-csv.js';
+import { type Run, type SavedCheckpoint, saveCheckpoint } from './run-folder.js';
 
 /** The most work that a kill can cost, besides the round under way. */
 const MILLISECONDS_BETWEEN_CHECKPOINTS = 1000;
@@ -18,38 +19,21 @@ export class Recorder {
   private clearedOutputs = false;
 
   constructor(private readonly run: Run) {
-    const { plan, extents } = run.checkpoint;
-    this.chains = new ChainWriter(run.folder, plan.chains, extents);
+    const { extents } = run.checkpoint;
+    this.chains = new ChainWriter(run.folder, run.draws, extents);
     if (extents.length > 0) this.chains.open();
-  }
-
-  private headers({ plan, state }: Checkpoint): string[] {
-    if (state.stage !== 'sampling') return [];
-    return state.chains.map((_, chain) =>
-      stanHeader(this.run.draws.columns, {
-        motes_format: RUN_FORMAT,
-        method: 'sample',
-        algorithm: plan.recipe.method,
-        filter: plan.recipe.filter,
-        ...(plan.noisy && { particles: state.particles }),
-        id: chain + 1,
-        seed: encodeURIComponent(plan.seed),
-        num_warmup: state.warmupIterations,
-        save_warmup: 0,
-        thin: state.thin,
-      }),
-    );
   }
 
   record(checkpoint: Checkpoint, added?: readonly DrawBlock[]): void {
     const { run, chains } = this;
     if (!this.clearedOutputs) {
       // They describe fewer draws than the chains are about to hold.
-      for (const name of Object.values(DERIVED_FILES))
+      for (const name of [...Object.values(DERIVED_FILES), ...resampledFiles(run.draws)])
         writing(run.folder, () => rmSync(join(run.folder, name), { force: true }));
       this.clearedOutputs = true;
     }
-    if (checkpoint.state.stage === 'sampling' && chains.extents.length === 0) chains.begin(this.headers(checkpoint));
+    if (checkpoint.state.stage === 'sampling' && chains.extents.length === 0)
+      chains.begin(chainHeaders(checkpoint, run.draws.columns));
     if (added) chains.append(added, run.draws.columns.length);
     this.unsaved = { ...checkpoint, extents: chains.extents };
     if (performance.now() - this.savedAt >= MILLISECONDS_BETWEEN_CHECKPOINTS) this.save();

@@ -97,7 +97,7 @@ export function createRun(
     }
     syncFolder(folder);
   });
-  const draws = new Draws(model, first.plan.chains);
+  const draws = new Draws(model, first.plan.chains, first.plan.weighted);
   return {
     folder,
     spec,
@@ -184,7 +184,7 @@ export async function openRun(folder: string): Promise<Run> {
   const { model, registry } = await reloadModel(spec);
   const series: Series = await parseSeries(input('data.csv'), join(folder, INPUTS, 'data.csv'), model.schema);
   const checkpoint = readCheckpoint(folder, manifest);
-  const draws = new Draws(model, checkpoint.plan.chains);
+  const draws = new Draws(model, checkpoint.plan.chains, checkpoint.plan.weighted);
   readChainFiles(folder, checkpoint.extents, draws);
   return { folder, spec, model, series, registry, dataName, outputs, packages, checkpoint, draws };
 }

@@ -17,15 +17,22 @@ function cited({ id, citation }: PluginInfo): string {
 
 function methodsParagraph(run: Run, { summary, recipe }: Fit): string {
   const [method, filter, ...parts] = pluginsOf(run, recipe);
-  const likelihood = summary.particles
-    ? `The likelihood was estimated by the filter ${cited(filter)}${parts.map((part) => `, with ${cited(part)}`).join('')} and ${summary.particles} particles, at which the variance of the log estimate was about ${summary.noise?.toPrecision(2)}.`
-    : `The likelihood was computed without Monte Carlo error by the filter ${cited(filter)}.`;
+  const noisy = summary.noise?.toPrecision(2);
+  const spread = recipe.correlation
+    ? `Its noise moved with correlation ${recipe.correlation}, and the variance of the log ratio of two estimates was about ${noisy}.`
+    : `The variance of the log estimate was about ${noisy}.`;
+  const likelihood = !summary.particles
+    ? `The likelihood was computed without Monte Carlo error by the filter ${cited(filter)}.`
+    : noisy
+      ? `The likelihood was estimated by the filter ${cited(filter)} with ${summary.particles} particles. ${spread}`
+      : 'The latent states were sampled together with the parameters.';
+  const used = parts.length > 0 ? `, with ${parts.map(cited).join(', ')}` : '';
   const exactness = summary.approximation
     ? `The result is approximate (${summary.approximation}).`
     : 'The method targets the exact posterior for that process.';
   const thinning = summary.thin > 1 ? `, of which one in ${summary.thin} was kept` : '';
   return [
-    `The model, as ${summary.process}, was fitted to ${run.series.times.length} rows of data with Motes ${run.packages['@motes/run']}, by the method ${cited(method)}.`,
+    `The model, as ${summary.process}, was fitted to ${run.series.times.length} rows of data with Motes ${run.packages['@motes/run']}, by the method ${cited(method)}${used}.`,
     likelihood,
     exactness,
     `Each of ${summary.chains} chains ran ${summary.warmupIterations} iterations of adaptive warm-up, which were discarded, and then ${summary.iterations} with a fixed kernel${thinning}.`,
@@ -35,14 +42,18 @@ function methodsParagraph(run: Run, { summary, recipe }: Fit): string {
 
 /** Increments are centred at each point, so that their spread is the filter's noise and not the posterior's. */
 async function filterHealth(run: Run, fit: Fit, execution: Execution): Promise<FilterHealth | undefined> {
-  const { particles } = fit.summary;
-  if (!particles) return undefined;
+  const { particles, noise } = fit.summary;
+  if (!particles || noise === undefined) return undefined;
   const groups = await filterTraces(run, fit, 4, 12, execution);
   const increments = groups.flatMap((traces) => {
     const centres = run.series.times.map((_, row) =>
       mean(traces.map((trace) => trace.increments[row]).filter(Number.isFinite)),
     );
-    return traces.map((trace) => trace.increments.map((value, row) => value - centres[row]));
+    // Centring takes a degree of freedom at each point.
+    const scale = Math.sqrt(traces.length / (traces.length - 1));
+    return traces.map((trace) =>
+      trace.increments.map((value, row) => (Number.isFinite(value) ? scale * (value - centres[row]) : value)),
+    );
   });
   return { particles, increments, ess: groups.flat().flatMap(({ ess }) => (ess ? [ess] : [])) };
 }
@@ -62,6 +73,7 @@ export async function reportData(run: Run, fit: Fit, ensembles: Ensembles, execu
   return {
     title: example ? example.id : `${basename(spec.name)} fitted to ${basename(run.dataName)}`,
     converged: summary.converged,
+    essTarget: run.checkpoint.goal.ess,
     verdict: summary.verdict,
     warnings: [...summary.warnings, ...ensembles.warnings],
     approximation: summary.approximation,

@@ -1,0 +1,93 @@
+import { obstacleTo } from '@motes/core';
+import type { FitContext } from '../context.js';
+import type { Setup } from '../recipe.js';
+import { addTally } from '../tasks/workbench.js';
+import { chooseCorrelation } from '../tuning/correlation.js';
+import { BEST_NOISE, chooseParticles, type ParticleChoice, type Sites } from '../tuning/particles.js';
+import { attempt, CHOOSING_SHARE, comparison, describe, SETUP_WORK } from './costs.js';
+
+/** Noise that moves slowly also slows the chain, which a look at single steps cannot show. */
+const CORRELATION_PENALTY = 3;
+/** Other filters are first tried with this many. Correlation does not pay for a cloud under twice the size. */
+const FIRST_PARTICLES = 16;
+
+interface Entry {
+  readonly name: string;
+  readonly choice: ParticleChoice;
+  readonly cost: number;
+}
+
+/** Noise well above the best is as dear as the particles that would remove it. */
+function costOf({ workPerIteration, noise }: ParticleChoice): number {
+  const ratio = noise / BEST_NOISE;
+  return workPerIteration * (ratio < 1 ? Math.exp(ratio - 1) : ratio ** (noise < 5 ? 1 : 2));
+}
+
+/** Tries the other exact filters, and then correlation, while that is cheap beside the fit. */
+export async function chooseLikelihood(
+  context: FitContext,
+  sites: Sites,
+  first: ParticleChoice,
+  ess: number,
+): Promise<{ choice: ParticleChoice; reasons: string[] }> {
+  const { problem, plan, dimension, setup } = context;
+  const { model, registry } = problem;
+  const entryOf = (name: string, choice: ParticleChoice, penalty: number = 1): Entry => ({
+    name,
+    choice,
+    cost: penalty * costOf(choice),
+  });
+  const entries = [entryOf(setup.filter, first)];
+  let [best] = entries;
+  const tally = { ...first.tuningTally };
+  let spent = 0;
+  const consider = async (
+    name: string,
+    penalty: number,
+    measure: (mostWork: number) => Promise<ParticleChoice>,
+  ): Promise<void> => {
+    const expected = (ess + 200) * 5 * dimension * best.cost;
+    if (spent + SETUP_WORK + 100 * best.cost > CHOOSING_SHARE * expected) return;
+    const choice = await attempt(() => measure(best.cost / penalty));
+    spent += SETUP_WORK + (choice?.tuningTally.work ?? 0);
+    if (!choice) return;
+    addTally(tally, choice.tuningTally);
+    const entry = entryOf(name, choice, penalty);
+    entries.push(entry);
+    if (entry.cost < 0.8 * best.cost) best = entry;
+  };
+
+  const filters = registry
+    .list('filter')
+    .filter((each) => each.exactness === 'exact' && !obstacleTo(each, model, registry))
+    .filter(({ id }) => !plan.fixedFilter || id === setup.filter);
+  for (const filter of filters) {
+    for (const [k, options] of (filter.candidates?.(model, registry) ?? [{}]).entries()) {
+      const fixed = Object.keys(options).some((key) => key in setup.options);
+      // A filter's first candidate is what it does unasked.
+      if (fixed || (filter.id === setup.filter && k === 0)) continue;
+      const other: Setup = { ...setup, filter: filter.id, options: { ...setup.options, ...options } };
+      const name = describe(filter.id, options);
+      await consider(name, 1, (mostWork) =>
+        chooseParticles(context.with(other), name, sites, FIRST_PARTICLES, { mostWork }),
+      );
+    }
+  }
+
+  const leader = best;
+  const correlated = registry.list('method').find(({ id }) => id === 'cpmmh');
+  const movable = registry.get('filter', leader.choice.setup.filter).movable;
+  if (
+    correlated &&
+    movable &&
+    !obstacleTo(correlated, model, registry) &&
+    leader.choice.particles > 2 * FIRST_PARTICLES
+  ) {
+    const moving = context.with({ ...leader.choice.setup, method: correlated.id });
+    await consider(`correlated ${leader.name}`, CORRELATION_PENALTY, (mostWork) =>
+      chooseCorrelation(moving, sites, Math.ceil(leader.choice.particles / 16), mostWork),
+    );
+  }
+  const reasons = entries.length > 1 ? [`Work for a likelihood of equal use: ${comparison(entries, best.cost)}.`] : [];
+  return { choice: { ...best.choice, tuningTally: tally }, reasons };
+}

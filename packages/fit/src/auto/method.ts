@@ -1,0 +1,114 @@
+import type { KernelState, MethodPlugin, Options } from '@motes/core';
+import { methodObstacle } from '../choices.js';
+import type { FitContext } from '../context.js';
+import { optionsOf, type Setup } from '../recipe.js';
+import type { WarmupState } from '../state.js';
+import { noCounts } from '../tasks/chain.js';
+import { addTally, noTally } from '../tasks/workbench.js';
+import { attempt, CHOOSING_SHARE, comparison, describe, SETUP_WORK } from './costs.js';
+import { type Pilot, runPilot } from './pilot.js';
+
+interface Candidate {
+  readonly name: string;
+  readonly plugin: MethodPlugin;
+  readonly options: Options;
+  readonly setup: Setup;
+}
+
+const PLAIN_METHODS = ['mh', 'pmmh', 'cpmmh'];
+/** A method on the same likelihood pays for it at least once or twice for each effective draw. */
+const LEAST_ITERATIONS_TO_GAIN = 4;
+
+/** The exact methods that apply, under the options that each puts forward; those with the leading proposal first. */
+function candidatesFor({ problem, plan, setup }: FitContext): Candidate[] {
+  const { model, registry } = problem;
+  const { correlation, options: current } = setup;
+  const all = registry.list('method').flatMap((plugin) => {
+    const own = plugin.likelihood === 'own';
+    if (plugin.exactness !== 'exact' || plugin.weighted || methodObstacle(problem, plugin, plan.noisy)) return [];
+    if (PLAIN_METHODS.includes(plugin.id) && plugin.id !== setup.method) return [];
+    if (own && (!plan.noisy || plan.fixedFilter || plan.fixedParticles)) return [];
+    if (!own && correlation !== undefined && !('correlation' in optionsOf(plugin, current))) return [];
+    if (plugin.filter && plugin.filter !== setup.filter) return [];
+    return (plugin.candidates?.(model, registry) ?? [{}]).map((options) => ({
+      name: describe(plugin.id, options),
+      plugin,
+      options,
+      setup: own
+        ? { method: plugin.id, filter: plan.recipe.filter, options }
+        : { ...setup, method: plugin.id, options: { ...current, ...options } },
+    }));
+  });
+  const differs = ({ options }: Candidate): number =>
+    Number((options.proposal ?? current.proposal) !== current.proposal);
+  const rank = (each: Candidate): number => (each.plugin.likelihood === 'own' ? -1 : differs(each));
+  return all.filter((each) => each.plugin.id !== setup.method || differs(each)).sort((a, b) => rank(a) - rank(b));
+}
+
+const bare = ({ position, logPrior, logLikelihood, noise, stored }: KernelState): KernelState => ({
+  position,
+  logPrior,
+  logLikelihood,
+  noise,
+  stored,
+});
+
+/** Pilots the candidates from where warm-up ended, and goes on with the chains of the cheapest. */
+export async function chooseByPilots(context: FitContext, state: WarmupState, ess: number): Promise<WarmupState> {
+  const { geometry, particles } = state;
+  const tally = noTally();
+  const candidates = candidatesFor(context);
+  const allowance = (cost: number): number => CHOOSING_SHARE * ess * cost;
+  const expected = allowance(state.iterationsPerDraw * state.workPerIteration);
+  if (candidates.length === 0 || expected < SETUP_WORK) return state;
+  const first = await runPilot(context, particles, state.chains, geometry, {
+    rival: Infinity,
+    work: expected / 4,
+    tally,
+  });
+  const chains = first.chains.map((chain) => ({ ...chain, state: bare(chain.state) }));
+  const entries = [
+    { name: describe(state.setup.method, { proposal: state.setup.options.proposal }), cost: first.cost },
+  ];
+  let best: { pilot: Pilot; setup: Setup; particles: number } = { pilot: first, setup: state.setup, particles };
+  // The first pilot is not counted, since it also improves the geometry.
+  let spent = -tally.work;
+  const ready = new Set<unknown>();
+  for (const { name, plugin, options, setup } of candidates) {
+    const own = plugin.likelihood === 'own';
+    const part = options.surrogate ?? plugin.id;
+    const setupWork = ready.has(part) ? 0 : SETUP_WORK;
+    const work = allowance(best.pilot.cost) - tally.work - spent - setupWork;
+    if (work < 20 * best.pilot.cost || (!own && best.pilot.iterationsPerDraw < LEAST_ITERATIONS_TO_GAIN)) continue;
+    ready.add(part);
+    spent += setupWork;
+    const count = plugin.particles ?? particles;
+    const rival = best.pilot.cost;
+    const pilot = await attempt(() => runPilot(context.with(setup), count, chains, geometry, { rival, work, tally }));
+    if (!pilot) continue;
+    entries.push({ name, cost: pilot.cost });
+    // A short pilot flatters a method that carries latent states.
+    if (pilot.cost * (own ? 2 : 1.25) < rival) best = { pilot, setup, particles: count };
+  }
+  const { pilot } = best;
+  const visited = new Float64Array([
+    ...(geometry.draws ?? []),
+    ...first.window.sample(),
+    ...(pilot === first ? [] : pilot.window.sample()),
+  ]);
+  return {
+    ...state,
+    setup: best.setup,
+    particles: best.particles,
+    geometry: { ...geometry, draws: visited },
+    chains: pilot.chains.map((chain) => ({ ...chain, counts: noCounts() })),
+    workPerIteration: pilot.workPerIteration,
+    iterationsPerDraw: pilot.iterationsPerDraw,
+    warmupIterations: state.warmupIterations + pilot.chains[0].counts.iterations,
+    reasons: [
+      ...state.reasons,
+      ...(entries.length > 1 ? [`Work for an effective draw: ${comparison(entries, pilot.cost)}.`] : []),
+    ],
+    tuningTally: addTally(tally, state.tuningTally),
+  };
+}

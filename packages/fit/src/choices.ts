@@ -1,0 +1,94 @@
+import {
+  type FilterPlugin,
+  type MethodPlugin,
+  MotesError,
+  type Options,
+  obstacleTo,
+  type PluginInfo,
+  suggest,
+} from '@motes/core';
+import type { Problem } from './problem.js';
+import { optionsOf } from './recipe.js';
+
+/** The ways of fitting that a user may fix. What is left out is chosen for them. */
+export interface Choices {
+  /** Default `auto`. */
+  readonly method?: string;
+  readonly filter?: string;
+  /** Options of the method and the filter, such as `bridge`, `surrogate`, `proposal` and `resampler`. */
+  readonly options?: Options;
+}
+
+export function methodObstacle({ model, registry }: Problem, method: MethodPlugin, noisy: boolean): string | undefined {
+  if (noisy && method.likelihood === 'known')
+    return 'it needs the likelihood itself, and this one can only be estimated';
+  return obstacleTo(method, model, registry);
+}
+
+/** The plugin asked for, or else the first exact one that applies. A mismatch is refused with those that would work. */
+function select<Chosen extends FilterPlugin | MethodPlugin>(
+  candidates: readonly Chosen[],
+  asked: Chosen | undefined,
+  obstacle: (plugin: Chosen) => string | undefined,
+): Chosen {
+  const usable = (plugin: Chosen): boolean => obstacle(plugin) === undefined;
+  const chosen = asked ?? candidates.find((plugin) => plugin.exactness === 'exact' && usable(plugin));
+  if (chosen && usable(chosen)) return chosen;
+  const { kind } = candidates[0];
+  const working = candidates.filter(usable).map(({ id }) => `--${kind} ${id}`);
+  const reasons = (asked ? [asked] : candidates)
+    .filter((plugin) => !usable(plugin))
+    .map((plugin) => `"${plugin.id}": ${obstacle(plugin)}`);
+  const message = asked
+    ? `This model cannot use the ${kind} ${reasons[0]}.`
+    : `No exact ${kind} can serve this model.\n  ${reasons.join('\n  ')}`;
+  throw new MotesError('unsuitable-method', message, {
+    hint:
+      working.length > 0
+        ? `These would work: ${working.join(', ')}.`
+        : 'Change the model so that one of these reasons goes away.',
+  });
+}
+
+/** The filter that the user has fixed, by its name or by naming a bridge. */
+export const askedFilter = ({ filter, options }: Choices): string | undefined =>
+  filter ?? (options?.bridge === undefined ? undefined : 'bridge');
+
+/** @param movable whether it must work from stored noise */
+export function chooseFilter({ model, registry }: Problem, choices: Choices, movable: boolean = false): FilterPlugin {
+  if (!model.schema.columns.some(({ role }) => role === 'observed')) {
+    throw new MotesError('no-observations', 'The model observes nothing, so it has no likelihood.', {
+      hint: 'Say how the data arise, as in: observe cases ~ Poisson(mean = I)',
+    });
+  }
+  const asked = askedFilter(choices);
+  const filters = registry.list('filter');
+  // Blind particles seldom land on an exact observation.
+  const blindLast = model.lacks('observation-density') ? (id: string): number => Number(id === 'bootstrap') : () => 0;
+  return select(
+    filters.sort((a, b) => blindLast(a.id) - blindLast(b.id)),
+    asked ? registry.get('filter', asked) : undefined,
+    (plugin) =>
+      obstacleTo(plugin, model, registry) ??
+      (movable && !plugin.movable ? 'it has no noise for a correlated method to move' : undefined),
+  );
+}
+
+export function chooseMethod(problem: Problem, method: string | undefined, noisy: boolean): MethodPlugin {
+  const { registry } = problem;
+  const asked = method ? registry.get('method', method) : undefined;
+  return select(registry.list('method'), asked, (plugin) => methodObstacle(problem, plugin, noisy));
+}
+
+/** Refuses an option that none of the plugins in use takes, since it would do nothing. */
+export function checkOptions({ registry }: Problem, plugins: readonly PluginInfo[], options: Options = {}): void {
+  const keysOf = (plugin: PluginInfo): string[] => Object.keys(optionsOf(plugin, options));
+  const own = plugins.flatMap(keysOf);
+  const known = own.includes('surrogate') ? [...own, ...registry.list('surrogate').flatMap(keysOf)] : own;
+  const stray = Object.keys(options).find((key) => !known.includes(key));
+  if (stray === undefined) return;
+  const users = plugins.map(({ id }) => `"${id}"`).join(' or ');
+  throw new MotesError('unknown-option', `"${stray}" is not an option of the model or of ${users}.`, {
+    hint: suggest(stray, known, 'options'),
+  });
+}

@@ -1,0 +1,28 @@
+import type { FitContext } from '../context.js';
+import { withCorrelation } from '../recipe.js';
+import { addTally } from '../tasks/workbench.js';
+import { BEST_NOISE, chooseParticles, type ParticleChoice, type Sites } from './particles.js';
+
+export const CORRELATIONS = [0.99, 0.95, 0.85];
+
+/** Chooses the particles at the highest correlation, then lowers it while that adds little noise, since the noise then mixes faster. */
+export async function chooseCorrelation(
+  context: FitContext,
+  sites: Sites,
+  particles: number,
+  mostWork?: number,
+): Promise<ParticleChoice> {
+  const at = (correlation: number): FitContext => context.with(withCorrelation(context.setup, correlation));
+  const [highest, ...lower] = CORRELATIONS;
+  const first = await chooseParticles(at(highest), 'correlation', sites, particles, { mostWork });
+  let choice = first;
+  for (const correlation of first.noise < 2 * BEST_NOISE ? lower : []) {
+    const trial = await chooseParticles(at(correlation), `correlation-${correlation}`, sites, first.particles, {
+      fixed: true,
+    });
+    addTally(first.tuningTally, trial.tuningTally);
+    if (trial.noise > Math.max(BEST_NOISE / 2, 1.25 * first.noise)) break;
+    choice = trial;
+  }
+  return { ...choice, tuningTally: first.tuningTally };
+}
