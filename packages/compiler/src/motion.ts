@@ -92,7 +92,7 @@ export interface Motion {
   readonly step?: number;
   /** Whether species must be whole numbers. */
   readonly wholeCounts: boolean;
-  /** The process in words, such as "the exact jump process". */
+  /** The process in words, such as "the jump process". */
   readonly description: string;
 }
 
