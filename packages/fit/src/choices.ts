@@ -1,3 +1,4 @@
+import { planOf } from '@motes/compiler';
 import {
   type FilterPlugin,
   type MethodPlugin,
@@ -64,7 +65,8 @@ export function chooseFilter({ model, registry }: Problem, choices: Choices, mov
   const asked = askedFilter(choices);
   const filters = registry.list('filter');
   // Blind particles seldom land on an exact observation.
-  const blindLast = model.lacks('observation-density') ? (id: string): number => Number(id === 'bootstrap') : () => 0;
+  const hasExact = planOf(model)?.observations.some(({ law }) => !law);
+  const blindLast = (id: string): number => Number(hasExact === true && id === 'bootstrap');
   return select(
     filters.sort((a, b) => blindLast(a.id) - blindLast(b.id)),
     asked ? registry.get('filter', asked) : undefined,

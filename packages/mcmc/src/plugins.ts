@@ -148,7 +148,7 @@ const methods: readonly MethodPlugin<Parts>[] = [
     citation: 'Christen and Fox (2005), Journal of Computational and Graphical Statistics 14, 795–810',
     obstacle: needsSurrogate(anyWillDo),
     options: v.object(SCREEN),
-    candidates: combinations(fixed),
+    candidates: combinations(anyWillDo),
     create: assembled(anyWillDo),
   },
   {
@@ -157,8 +157,9 @@ const methods: readonly MethodPlugin<Parts>[] = [
     summary: 'Delayed acceptance whose surrogate goes on learning, ever more rarely',
     citation: SHERLOCK,
     obstacle: needsSurrogate(learning),
-    options: v.object({ ...SCREEN, decay: v.optional(v.pipe(v.number(), v.gtValue(0)), 0.001) }),
-    candidates: combinations(learning),
+    options: v.object({ ...SCREEN, decay: v.optional(v.pipe(v.number(), v.gtValue(0)), 0.01) }),
+    // Its kernel goes on changing, so it is exact only in the limit, and `auto` takes the frozen surrogate.
+    candidates: () => [],
     create: assembled(learning),
   },
 ];
@@ -175,6 +176,11 @@ const correction: MethodPlugin<Parts> = {
   candidates: () => [],
   create(target, parts, context) {
     const proposal = createProposal(target, context, parts.proposal, false);
+    if (proposal.gradient) {
+      throw new MotesError('unsuitable-method', `This method has no gradient for the proposal "${parts.proposal}".`, {
+        hint: 'Use "independence" or "random-walk".',
+      });
+    }
     return importanceCorrection(
       target,
       createSurrogate(context, parts.surrogate, fixed),

@@ -6,6 +6,12 @@ import type { Design } from './design.js';
 /** Counted work of calling a kernel, and of copying one value from JavaScript. */
 const WORK = { call: 60, copy: 0.7 };
 
+interface Callable {
+  readonly name: string;
+  readonly run: (...args: number[]) => number;
+  readonly work: number;
+}
+
 /** Takes the lanes of a tile across their gaps, which must all have the same number of steps. */
 export class Crossing implements GuideRun {
   steps = 0;
@@ -18,6 +24,7 @@ export class Crossing implements GuideRun {
   private readonly laneInputs: readonly { readonly input: number; readonly column: number }[];
   private readonly laneRows = new Int32Array(TILE);
   private readonly guideColumns: number[];
+  private readonly kernels = new Map<string, Callable>();
 
   constructor(
     private readonly driver: TileDriver,
@@ -41,6 +48,8 @@ export class Crossing implements GuideRun {
       );
     }
     this.laneInputs = [...design.rowColumns].map(([input, column]) => ({ input, column: driver.column(column) }));
+    for (const [name, work] of Object.entries(driver.compiled.kernels.work.extras))
+      this.kernels.set(name.replace(/^guide-/, ''), { name, work, run: driver.kernels[name] });
     this.guideColumns = (design.bridge.guide?.columns ?? []).map((column) => driver.column(indexOf(column)));
   }
 
@@ -75,10 +84,11 @@ export class Crossing implements GuideRun {
     inputs[at.stepsLeft] = this.steps - step;
   }
 
-  private call(name: string, logWeights: number): void {
+  private call(kernel: string, logWeights: number): void {
     const { driver, design } = this;
-    driver.work += WORK.call + this.lanes * driver.compiled.kernels.work.extras[name];
-    if (!driver.kernels[name](16 * ((this.lanes + 1) >> 1), 8 * logWeights, 0, 1, 1)) return;
+    const { name, run, work } = this.kernels.get(kernel) as Callable;
+    driver.work += WORK.call + this.lanes * work;
+    if (!run(16 * ((this.lanes + 1) >> 1), 8 * logWeights, 0, 1, 1)) return;
     const timeOf = (lane: number): number => {
       const row = this.laneRows[design.rowColumns.size > 0 ? lane : 0] * this.inputsPerRow;
       const [gapStart, stepLength, rowTime] = this.rowInputs.subarray(row + design.inputs.gapStart);
@@ -89,7 +99,7 @@ export class Crossing implements GuideRun {
 
   run(kernel: string, step: number): void {
     this.setStep(step);
-    this.call(`guide-${kernel}`, this.driver.column(this.design.weightColumn));
+    this.call(kernel, this.driver.column(this.design.weightColumn));
   }
 
   save(tape: number, step: number, columns: readonly Expr[]): void {

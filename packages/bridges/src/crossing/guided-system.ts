@@ -28,7 +28,7 @@ export class GuidedSystem extends CompiledSystem {
     this.shared = guide === 'iteration';
     this.probing = this.shared && design.bridge.guide?.deviations !== undefined;
     this.centre = new Float64Array(this.cloud.width);
-    this.distances = new Float64Array(this.cloud.width * TILE);
+    this.distances = new Float64Array(Math.max(2, this.cloud.width) * TILE);
   }
 
   /** A guide may depend on the whole cloud's past, since each weight is still the model's density over the proposal's. */
@@ -65,10 +65,19 @@ export class GuidedSystem extends CompiledSystem {
   private readonly writeGuide = (column: number, values: Float64Array, at: number): void => {
     const { lanes, distances } = this;
     const { floats, width } = this.cloud;
-    const stride = Number(!this.shared);
-    for (let lane = 0; lane < lanes; lane++) floats[column + lane] = values[at + stride * lane];
-    for (let k = 0; this.probing && k < width; k++) {
-      const slope = values[at + k + 1] - values[at];
+    if (!this.probing) {
+      const stride = Number(!this.shared);
+      for (let lane = 0; lane < lanes; lane++) floats[column + lane] = values[at + stride * lane];
+      return;
+    }
+    // The first two states go in with the constant, which saves two passes over the lanes.
+    const base = values[at];
+    const first = values[at + 1] - base;
+    const second = width > 1 ? values[at + 2] - base : 0;
+    for (let lane = 0; lane < lanes; lane++)
+      floats[column + lane] = base + first * distances[lane] + second * distances[TILE + lane];
+    for (let k = 2; k < width; k++) {
+      const slope = values[at + k + 1] - base;
       for (let lane = 0; lane < lanes; lane++) floats[column + lane] += slope * distances[k * TILE + lane];
     }
   };

@@ -17,7 +17,9 @@ export async function attempt<Result>(trial: () => Promise<Result>): Promise<Res
 }
 
 export function describe(id: string, options: object): string {
-  const parts = Object.entries(options).map(([key, value]) => `${key} ${value}`);
+  const parts = Object.entries(options).map(([key, value]) =>
+    key === id || key === 'proposal' ? value : `${key} ${value}`,
+  );
   return parts.length > 0 ? `${id} (${parts.join(', ')})` : id;
 }
 

@@ -3,7 +3,7 @@ import type { FitContext } from '../context.js';
 import type { Setup } from '../recipe.js';
 import { addTally } from '../tasks/workbench.js';
 import { chooseCorrelation } from '../tuning/correlation.js';
-import { BEST_NOISE, chooseParticles, type ParticleChoice, type Sites } from '../tuning/particles.js';
+import { bestNoise, chooseParticles, type ParticleChoice, type Sites } from '../tuning/particles.js';
 import { attempt, CHOOSING_SHARE, comparison, describe, SETUP_WORK } from './costs.js';
 
 /** Noise that moves slowly also slows the chain, which a look at single steps cannot show. */
@@ -18,9 +18,9 @@ interface Entry {
 }
 
 /** Noise well above the best is as dear as the particles that would remove it. */
-function costOf({ workPerIteration, noise }: ParticleChoice): number {
-  const ratio = noise / BEST_NOISE;
-  return workPerIteration * (ratio < 1 ? Math.exp(ratio - 1) : ratio ** (noise < 5 ? 1 : 2));
+function costOf({ workPerIteration, noise, setup }: ParticleChoice): number {
+  const ratio = noise / bestNoise(setup);
+  return workPerIteration * (ratio < 1 ? Math.exp(ratio - 1) : ratio);
 }
 
 /** Tries the other exact filters, and then correlation, while that is cheap beside the fit. */

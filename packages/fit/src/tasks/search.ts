@@ -1,6 +1,7 @@
-import type { KernelState, ParameterSpace, Rng, StreamKey } from '@motes/core';
-import { createRng, quantileOfSorted } from '@motes/math';
+import type { KernelState, Rng, StreamKey } from '@motes/core';
+import { createRng } from '@motes/math';
 import type { Likelihood } from '../recipe.js';
+import { Scatter } from './scatter.js';
 import type { Workbench } from './workbench.js';
 
 export interface SearchTask {
@@ -13,6 +14,8 @@ export interface SearchTask {
   readonly firstRows?: number;
   /** Holds diffuse coordinates to ordinary sizes until the last stage. A few rows are often fitted well by a rate of zero. */
   readonly fenced?: boolean;
+  /** The search gives up after this much counted work, and returns no one. */
+  readonly mostWork?: number;
   /** Where to begin, in place of the prior. */
   readonly from?: readonly Float64Array[];
 }
@@ -30,36 +33,6 @@ export function compareCandidates(a: Candidate, b: Candidate): number {
   return b.reach - a.reach || logPosterior(b) - logPosterior(a) || b.logPrior - a.logPrior || 0;
 }
 
-/** A prior this wide in unconstrained space says nothing of where to look. */
-const DIFFUSE_RANGE = 6;
-const FENCE = 10;
-
-const ordinary = (rng: Rng): number => 3 * rng.normal() - 1;
-
-/** Draws from the prior, a third of them pulled towards its centre. Diffuse coordinates mostly go to ordinary sizes. */
-function scatter(parameters: ParameterSpace, count: number, rng: Rng): { points: Float64Array[]; diffuse: number[] } {
-  const thetas = Array.from({ length: count }, () => parameters.draw(rng));
-  const draws = thetas.map((theta) => parameters.unconstrain(theta));
-  const quartiles = parameters.names.map((_, k) => {
-    const sorted = Float64Array.from(draws, (draw) => Math.max(-1e300, Math.min(1e300, draw[k] || 0))).sort();
-    return [0.25, 0.5, 0.75].map((p) => quantileOfSorted(sorted, p));
-  });
-  // Only a logarithm or a logit has an ordinary size.
-  const diffuse = [...quartiles.keys()].filter(
-    (k) => quartiles[k][2] - quartiles[k][0] > DIFFUSE_RANGE && draws[0][k] !== thetas[0][k],
-  );
-  const points = draws.map((draw, index) =>
-    draw.map((value, k) => {
-      const [low, centre, high] = quartiles[k];
-      const usable = Math.abs(value) < 30 || (Math.abs(centre) > 10 * (high - low) && Number.isFinite(value));
-      if (!usable ? index % 6 > 0 || !Number.isFinite(value) : high - low > DIFFUSE_RANGE && index % 3 === 2)
-        return ordinary(rng);
-      return index % 3 === 1 ? centre + 0.4 * (value - centre) : value;
-    }),
-  );
-  return { points, diffuse };
-}
-
 /** Scores a position. It may give up on one that cannot beat the given log posterior. */
 type Scorer = (position: Float64Array, toBeat?: number) => Candidate;
 
@@ -70,14 +43,24 @@ const PATIENCE = 6;
  * Differential evolution (Storn and Price 1997), which needs only comparisons and so copes with
  * noise, zeros and any scale. It stops once the population is about as spread as a posterior sample.
  */
-function evolve(population: Candidate[], score: Scorer, diffuse: readonly number[], rng: Rng): void {
+function evolve(
+  population: Candidate[],
+  score: Scorer,
+  scatter: Scatter | undefined,
+  rng: Rng,
+  spent: () => boolean,
+): void {
+  const diffuse = scatter?.diffuse ?? [];
   const size = population.length;
   const dimension = population[0].position.length;
   const pick = (count: number): number => Math.floor(rng.uniform() * count);
+  let leaps = 0;
   let mark = { reach: -Infinity, level: -Infinity, generation: 0 };
-  for (let generation = 0; generation < 100 + 20 * dimension; generation++) {
+  for (let generation = 0; generation < 100 + 20 * dimension && !spent(); generation++) {
     const middle = population[size >> 1];
-    if (logPosterior(population[0]) - logPosterior(population[(3 * size) >> 2]) < 3 + dimension) return;
+    const isLevel = logPosterior(population[0]) - logPosterior(population[(3 * size) >> 2]) < 3 + dimension;
+    // A level population may be on a plain and not a peak, so it first tries leaping off.
+    if (isLevel && leaps++ >= diffuse.length) return;
     if (middle.reach > mark.reach || logPosterior(middle) > mark.level + 1)
       mark = { reach: middle.reach, level: logPosterior(middle), generation };
     if (generation - mark.generation >= PATIENCE + dimension) return;
@@ -90,9 +73,12 @@ function evolve(population: Candidate[], score: Scorer, diffuse: readonly number
         rng.uniform() < mixes ? value + stride * (leader[k] - value + (a[k] - b[k]) * (1 + 0.2 * rng.normal())) : value,
       );
       // Where a rate is all but zero the likelihood is flat, and differences never lead back.
-      if (diffuse.length > 0 && rng.uniform() < 0.2) {
+      if (scatter && diffuse.length > 0 && rng.uniform() < (isLevel ? 1 : 0.2)) {
         moved.set(leader);
-        moved[diffuse[pick(diffuse.length)]] = ordinary(rng);
+        do {
+          const axis = diffuse[pick(diffuse.length)];
+          moved[axis] = scatter.ordinary(axis);
+        } while (rng.uniform() < 0.4);
       }
       const trial = score(moved, logPosterior(member));
       if (compareCandidates(trial, member) < 0) population[index] = trial;
@@ -109,14 +95,13 @@ export function search(bench: Workbench, task: SearchTask): Candidate[] {
   const rng = createRng(task.rng);
   const theta = new Float64Array(parameters.names.length);
   const all = series.times.length;
-  const { points, diffuse } = task.from
-    ? { points: task.from, diffuse: [] }
-    : scatter(parameters, 3 * task.population, rng);
-  const fenced = task.fenced ? diffuse : [];
+  const scatter = task.from ? undefined : new Scatter(parameters, 3 * task.population, rng);
+  const spent = (): boolean => bench.tally.work > (task.mostWork ?? Infinity);
+  const fence = task.fenced ? scatter : undefined;
   const scorer =
     (rows: number): Scorer =>
     (position, toBeat = -Infinity) => {
-      const strays = rows < all && fenced.some((k) => Math.abs(position[k]) > FENCE);
+      const strays = rows < all && position.some((value, k) => fence?.strays(k, value));
       const logPrior = strays ? -Infinity : parameters.constrain(position, theta);
       const noise = rng.key();
       if (logPrior === -Infinity)
@@ -132,8 +117,8 @@ export function search(bench: Workbench, task: SearchTask): Candidate[] {
         exploded,
       };
     };
-  let positions: Float64Array[] = points.map((point) =>
-    point.map((value, k) => (fenced.includes(k) && Math.abs(value) > FENCE ? ordinary(rng) : value)),
+  let positions: Float64Array[] = (scatter?.points ?? task.from ?? []).map((point) =>
+    point.map((value, k) => (fence?.strays(k, value) ? fence.ordinary(k) : value)),
   );
   for (let rows = Math.min(all, task.firstRows ?? all); ; rows = Math.min(all, 2 * rows)) {
     const score = scorer(rows);
@@ -141,7 +126,8 @@ export function search(bench: Workbench, task: SearchTask): Candidate[] {
       .map((position) => score(position))
       .sort(compareCandidates)
       .slice(0, task.population);
-    evolve(population, score, diffuse, rng);
+    evolve(population, score, scatter, rng, spent);
+    if (spent()) return [];
     if (rows === all) return population;
     positions = population.map(({ position }) => position);
   }

@@ -1,7 +1,7 @@
 import type { FitContext } from '../context.js';
 import { withCorrelation } from '../recipe.js';
 import { addTally } from '../tasks/workbench.js';
-import { BEST_NOISE, chooseParticles, type ParticleChoice, type Sites } from './particles.js';
+import { bestNoise, chooseParticles, type ParticleChoice, type Sites } from './particles.js';
 
 export const CORRELATIONS = [0.99, 0.95, 0.85];
 
@@ -15,13 +15,14 @@ export async function chooseCorrelation(
   const at = (correlation: number): FitContext => context.with(withCorrelation(context.setup, correlation));
   const [highest, ...lower] = CORRELATIONS;
   const first = await chooseParticles(at(highest), 'correlation', sites, particles, { mostWork });
+  const wanted = bestNoise(first.setup);
   let choice = first;
-  for (const correlation of first.noise < 2 * BEST_NOISE ? lower : []) {
+  for (const correlation of first.noise < 2 * wanted ? lower : []) {
     const trial = await chooseParticles(at(correlation), `correlation-${correlation}`, sites, first.particles, {
       fixed: true,
     });
     addTally(first.tuningTally, trial.tuningTally);
-    if (trial.noise > Math.max(BEST_NOISE / 2, 1.25 * first.noise)) break;
+    if (trial.noise > Math.max(wanted / 2, 1.25 * first.noise)) break;
     choice = trial;
   }
   return { ...choice, tuningTally: first.tuningTally };

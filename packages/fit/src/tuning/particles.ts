@@ -5,7 +5,14 @@ import type { Setup } from '../recipe.js';
 import { addTally, noTally } from '../tasks/workbench.js';
 
 /** The variance at which a particle buys the most, between the optima of Pitt et al. (2012) and Doucet et al. (2015). */
-export const BEST_NOISE = 1.2;
+const BEST_NOISE = 1.2;
+/** A proposal that is seldom refused for other reasons loses more to noise, above all in the tails. */
+const BEST_NOISE_FOR_INDEPENDENCE = 0.6;
+
+export function bestNoise({ options, correlation }: Setup): number {
+  return options.proposal === 'independence' && !correlation ? BEST_NOISE_FOR_INDEPENDENCE : BEST_NOISE;
+}
+
 /** Counted work of an iteration besides its filter run. */
 const KERNEL_WORK = 3000;
 /** A run that costs more than this would make a fit take days. */
@@ -53,9 +60,12 @@ interface Bounds {
   readonly fixed?: boolean;
 }
 
-/** @param overhead the fixed cost of a run, in particles, which makes small clouds a little larger */
-function bestCount(particles: number, noise: number, overhead: number): number {
-  const plain = (particles * noise) / BEST_NOISE;
+/**
+ * @param excess the noise over the best noise
+ * @param overhead the fixed cost of a run, in particles, which makes small clouds a little larger
+ */
+function bestCount(particles: number, excess: number, overhead: number): number {
+  const plain = particles * excess;
   return (plain + Math.sqrt(plain * plain + 4 * plain * overhead)) / 2;
 }
 
@@ -135,7 +145,12 @@ export async function chooseParticles(
         ? noise
         : Math.max(noise, Math.min(20, mean(outputs.map(([logs]) => variance(logs) || Infinity))));
     const next = roundedUp(
-      Math.max(1, least, particles / 8, Math.min(affordable, bestCount(particles, spread, overhead))),
+      Math.max(
+        1,
+        least,
+        particles / 8,
+        Math.min(affordable, bestCount(particles, spread / bestNoise(setup), overhead)),
+      ),
     );
     const ratio = next / particles;
     if ((ratio > 0.7 && ratio < 1.3 && next < most) || ratio === 1 || attempt >= 8) return choice;

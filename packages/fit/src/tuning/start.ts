@@ -1,4 +1,4 @@
-import { type Geometry, MotesError, type Tally } from '@motes/core';
+import { type Geometry, MotesError } from '@motes/core';
 import { moments } from '@motes/math';
 import { chooseLikelihood } from '../auto/likelihood.js';
 import { COLLAPSE_HINT, describeCollapse } from '../collapse.js';
@@ -7,66 +7,12 @@ import { FIRST_PARTICLES } from '../plan.js';
 import { createEstimator } from '../recipe.js';
 import type { FitGoal, HopelessState, WarmupState } from '../state.js';
 import { noCounts } from '../tasks/chain.js';
-import { type Candidate, compareCandidates, logPosterior, type SearchTask } from '../tasks/search.js';
-import { addTally, noTally } from '../tasks/workbench.js';
+import { type Candidate, compareCandidates, logPosterior } from '../tasks/search.js';
+import { addTally } from '../tasks/workbench.js';
 import { rounded } from '../values.js';
 import { chooseCorrelation } from './correlation.js';
 import { chooseParticles, HOPELESS_NOISE, type ParticleChoice, type Sites } from './particles.js';
-
-/** One search for each entry. They differ, so that they do not all fail in the same way. */
-const STYLES = [{}, { firstRows: 3, fenced: true }, { firstRows: 4, fenced: true }, { firstRows: 6 }];
-const MOST_ROUNDS = 4;
-/** Four searches often all end in one of two modes, so they are repeated as often as this much counted work allows. */
-const SPARE_WORK = 1e8;
-const MOST_REPEATS = 5;
-
-interface Findings {
-  /** The final populations, best first. */
-  readonly populations: Candidate[][];
-  readonly particles: number;
-  readonly eventLimit: number;
-  readonly confirmed: boolean;
-  readonly tally: Tally;
-}
-
-/** How far below the best a point may lie and still be in the bulk of a posterior. */
-const bulkDepth = (dimension: number): number => 6 + 1.5 * dimension;
-
-/** Searches with more particles, events and members each round, until two independent searches reach the same height. */
-async function runSearches(context: FitContext): Promise<Findings> {
-  const { plan, dimension } = context;
-  const tally = noTally();
-  let populations: Candidate[][] = [];
-  let particles = Math.max(plan.recipe.particles, FIRST_PARTICLES);
-  let eventLimit = 10_000;
-  for (let round = 0; ; round++) {
-    const population = Math.round(Math.min(120, 12 + 3 * dimension) * (1 + round / 2));
-    const likelihood = context.uncorrelated(particles);
-    const tasks = (first: number, repeats: number): SearchTask[] =>
-      Array.from({ length: repeats * STYLES.length }, (_, k) => ({
-        likelihood,
-        population,
-        eventLimit,
-        ...STYLES[k % STYLES.length],
-        rng: context.key('search', round, first + k),
-      }));
-    const result = await context.tasks.all('search', tasks(0, 1));
-    const repeats = round > 0 ? 0 : Math.min(MOST_REPEATS, Math.floor(SPARE_WORK / (1 + result.tally.work)));
-    const more = await context.tasks.all('search', tasks(STYLES.length, repeats));
-    addTally(addTally(tally, result.tally), more.tally);
-    populations = [...populations, ...result.outputs, ...more.outputs].sort(([a], [b]) => compareCandidates(a, b));
-    const [[best], [second]] = populations;
-    const heldBack = eventLimit < Infinity && populations[0].slice(0, 4).some(({ exploded }) => exploded > 0);
-    const confirmed = logPosterior(best) - logPosterior(second) < bulkDepth(dimension);
-    if ((confirmed && !heldBack) || round === MOST_ROUNDS - 1)
-      return { populations, particles, eventLimit, confirmed, tally };
-    if (heldBack || (best.logLikelihood === -Infinity && result.tally.exploded > 0))
-      eventLimit = round === 0 ? 100_000 : Infinity;
-    // More particles are tried only while a round stays within a minute or so.
-    if (plan.noisy && !plan.fixedParticles && !heldBack && result.tally.work < 1e10)
-      particles *= best.logLikelihood === -Infinity ? 6 : 2;
-  }
-}
+import { bulkDepth, type Findings, runSearches } from './searches.js';
 
 function noStart(context: FitContext, { populations: [[best]], particles }: Findings): MotesError {
   const { problem } = context;

@@ -54,7 +54,7 @@ export function independence(context: ProposalContext): Proposal<IndependenceTun
   };
   // An accepted move from the fit is worth about `dimension` accepted steps of the walk.
   const shareOf = ({ tried, accepted }: IndependenceTuning): number =>
-    Math.min(0.85, Math.max(0.05, (4 * dimension * accepted) / tried - 0.3));
+    Math.min(0.9, Math.max(0.05, (4 * dimension * accepted) / tried - 0.3));
   return {
     start: (geometry) => ({ walk: local.start(geometry), fit: fitTo(geometry), tried: 4, accepted: 1 }),
     propose(tuning, from, stretch, rng) {

@@ -1,0 +1,117 @@
+import { obstacleTo, type Tally } from '@motes/core';
+import { attempt } from '../auto/costs.js';
+import type { FitContext } from '../context.js';
+import { FIRST_PARTICLES } from '../plan.js';
+import { type Candidate, compareCandidates, logPosterior, type SearchTask } from '../tasks/search.js';
+import { addTally, noTally } from '../tasks/workbench.js';
+
+/** One search for each entry. They differ, so that they do not all fail in the same way. */
+const STYLES = [{}, { firstRows: 3, fenced: true }, { firstRows: 4, fenced: true }, { firstRows: 6 }];
+const MOST_ROUNDS = 4;
+/** Four searches often all end in one of two modes, so they are repeated as often as this much counted work allows. */
+const SPARE_WORK = 1e8;
+const MOST_REPEATS = 5;
+
+export interface Findings {
+  /** The final populations, best first. */
+  readonly populations: Candidate[][];
+  readonly particles: number;
+  readonly eventLimit: number;
+  readonly confirmed: boolean;
+  readonly tally: Tally;
+}
+
+/** How far below the best a point may lie and still be in the bulk of a posterior. */
+export const bulkDepth = (dimension: number): number => 6 + 1.5 * dimension;
+
+/** Counted work of one search, beyond which an approximate filter should lead the way. */
+const WORK_BEFORE_LEADING = 6e7;
+const LEADER = 'lna';
+
+interface Outcomes {
+  readonly outputs: Candidate[][];
+  readonly tally: Tally;
+}
+
+/** Many searches on the approximation, and as many again if they disagree. Returns their populations, best first. */
+async function lead(context: FitContext, tasks: readonly SearchTask[]): Promise<Outcomes> {
+  const likelihood = { filter: LEADER, particles: 1, options: {} };
+  const batch = (name: number): Promise<Outcomes> =>
+    context.tasks.all(
+      'search',
+      [...tasks, ...tasks].map((task, k) => ({ ...task, likelihood, rng: context.key('lead', name, k) })),
+    );
+  const { outputs, tally } = await batch(0);
+  const heights = outputs.map(([best]) => logPosterior(best));
+  if (Math.max(...heights) - Math.min(...heights) > bulkDepth(context.dimension)) {
+    const more = await batch(1);
+    outputs.push(...more.outputs);
+    addTally(tally, more.tally);
+  }
+  return { outputs: outputs.sort(([a], [b]) => compareCandidates(a, b)), tally };
+}
+
+/**
+ * Dear searches run on the linear noise approximation first, and go on from there with the filter
+ * itself, so the approximation decides nothing. If it misleads, the next round does without it.
+ */
+async function searchWithLeader(context: FitContext, tasks: readonly SearchTask[]): Promise<Outcomes> {
+  const { model, registry } = context.problem;
+  const leader = registry.list('filter').find(({ id }) => id === LEADER);
+  if (!leader || !context.plan.noisy || obstacleTo(leader, model, registry)) return context.tasks.all('search', tasks);
+  const brief = await context.tasks.all(
+    'search',
+    tasks.slice(0, 2).map((task) => ({ ...task, mostWork: WORK_BEFORE_LEADING })),
+  );
+  const { tally } = brief;
+  const isCheap = brief.outputs.every(({ length }) => length > 0);
+  const led = isCheap ? undefined : await attempt(() => lead(context, tasks));
+  const starts = led?.outputs.map((members) =>
+    members[0].logLikelihood > -Infinity ? members.map(({ position }) => position) : undefined,
+  );
+  const done = isCheap ? brief.outputs : [];
+  const rest = await context.tasks.all(
+    'search',
+    tasks
+      .map((task, k) => (starts?.[k] ? { ...task, from: starts[k], firstRows: undefined } : task))
+      .slice(done.length),
+  );
+  return { outputs: [...done, ...rest.outputs], tally: addTally(addTally(tally, rest.tally), led?.tally ?? noTally()) };
+}
+
+/** Searches with more particles, events and members each round, until two independent searches reach the same height. */
+export async function runSearches(context: FitContext): Promise<Findings> {
+  const { plan, dimension } = context;
+  const tally = noTally();
+  let populations: Candidate[][] = [];
+  let particles = Math.max(plan.recipe.particles, FIRST_PARTICLES);
+  let eventLimit = 10_000;
+  for (let round = 0; ; round++) {
+    const population = Math.round(Math.min(120, 12 + 3 * dimension) * (1 + round / 2));
+    const likelihood = context.uncorrelated(particles);
+    const tasks = (first: number, repeats: number): SearchTask[] =>
+      Array.from({ length: repeats * STYLES.length }, (_, k) => ({
+        likelihood,
+        population,
+        eventLimit,
+        ...STYLES[k % STYLES.length],
+        rng: context.key('search', round, first + k),
+      }));
+    const result =
+      round === 0 ? await searchWithLeader(context, tasks(0, 1)) : await context.tasks.all('search', tasks(0, 1));
+    const repeats = round > 0 ? 0 : Math.min(MOST_REPEATS, Math.floor(SPARE_WORK / (1 + result.tally.work)));
+    const more = await context.tasks.all('search', tasks(STYLES.length, repeats));
+    addTally(addTally(tally, result.tally), more.tally);
+    populations = [...populations, ...result.outputs, ...more.outputs].sort(([a], [b]) => compareCandidates(a, b));
+    const [[best], [second]] = populations;
+    const heldBack = eventLimit < Infinity && populations[0].slice(0, 4).some(({ exploded }) => exploded > 0);
+    const confirmed = logPosterior(best) - logPosterior(second) < bulkDepth(dimension);
+    if ((confirmed && !heldBack) || round === MOST_ROUNDS - 1)
+      return { populations, particles, eventLimit, confirmed, tally };
+    if (heldBack || (best.logLikelihood === -Infinity && result.tally.exploded > 0))
+      eventLimit = round === 0 ? 100_000 : Infinity;
+    // More particles are tried only while a round stays within a minute or so.
+    if (plan.noisy && !plan.fixedParticles && !heldBack && result.tally.work < 1e10)
+      particles *= best.logLikelihood === -Infinity ? 6 : 2;
+  }
+}
