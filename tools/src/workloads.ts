@@ -1,6 +1,8 @@
 import type { Values } from '@motes/fit';
 import type { ProblemRequest } from '@motes/run';
+import { needsData } from './harness/needs.js';
 import { dataFile, modelFile } from './harness/paths.js';
+import type { Need } from './harness/row.js';
 
 /** A model with real data and a point at which to filter. */
 export interface Workload {
@@ -8,8 +10,10 @@ export interface Workload {
   readonly name: string;
   readonly model: string;
   readonly dynamics?: string;
-  /** Within the folder that MOTES_DATA names. */
-  readonly data: string;
+  /** Within the folder that MOTES_DATA names. Without it the model is an example, which has its own. */
+  readonly data?: string;
+  /** The file's header for a name in the model. */
+  readonly columns?: Readonly<Record<string, string>>;
   readonly values: Values;
 }
 
@@ -43,15 +47,36 @@ export const kristensen: Workload = {
   values: { lambda: 1.8, gamma: 0.5, overdispersion: 1 / Math.sqrt(50) },
 };
 
-export const requestOf = ({ model, data, dynamics }: Workload): ProblemRequest => ({
+export const immigrationDeath: Workload = {
+  name: 'immigration-death',
+  model: 'immigration-death',
+  data: 'immigration-death/immigration-death.csv',
+  columns: { y: 'count' },
+  values: { c1: 4, c2: 0.8 },
+};
+
+export const michaelisMenten: Workload = {
+  name: 'michaelis-menten',
+  model: 'michaelis-menten',
+  data: 'michaelis-menten/observations.csv',
+  columns: { y_E: 'E', y_S: 'S', y_C: 'C', y_P: 'P' },
+  values: { k1: 0.001, k2: 0.005, k3: 0.01 },
+};
+
+export const eyam: Workload = { name: 'eyam', model: 'eyam', values: { beta: 0.02, gamma: 3.2 } };
+
+export const needsOf = ({ data }: Workload): Need[] => (data ? [needsData(data)] : []);
+
+export const requestOf = ({ model, data, dynamics, columns }: Workload): ProblemRequest => ({
+  table: { columns },
   model,
-  data: dataFile(data),
+  data: data && dataFile(data),
   dynamics,
 });
 
 /** The workload on the command line. */
 export function argumentsOf({ model, data, dynamics }: Workload): string[] {
-  return [model, dataFile(data), ...(dynamics ? ['--dynamics', dynamics] : [])];
+  return [model, ...(data ? [dataFile(data)] : []), ...(dynamics ? ['--dynamics', dynamics] : [])];
 }
 
 export function setFlag(values: Values): string[] {

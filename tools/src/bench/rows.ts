@@ -4,6 +4,7 @@ import { compileTime } from './rows/compile-time.js';
 import { filterPass } from './rows/filter-pass.js';
 import { filterMemory, filterTime } from './rows/filter-scaling.js';
 import { fitIterations, fitRows } from './rows/fit-scaling.js';
+import { publishedSpeedUps } from './rows/published-speed-ups.js';
 import { startUp } from './rows/start-up.js';
 import { wholeFit } from './rows/whole-fit.js';
 
@@ -14,6 +15,9 @@ export const rows: readonly Row[] = [
   filterPass(volatility, 12),
   wholeFit(flu, { method: 'pmmh', pompParticles: 20, target: 15 }),
   wholeFit(langevin, { method: 'pmmh', pompParticles: 100, target: 15 }),
+  wholeFit(flu, { method: 'auto', pompParticles: 20, target: 100 }),
+  wholeFit(langevin, { method: 'auto', pompParticles: 100, target: 100 }),
+  ...publishedSpeedUps,
   startUp,
   filterTime,
   filterMemory,

@@ -1,12 +1,34 @@
+import type { PlanOptions } from '@motes/fit';
 import type { Row } from '../harness/row.js';
-import { flu, jump, kristensen, langevin, volatility } from '../workloads.js';
+import { eyam, flu, immigrationDeath, jump, kristensen, langevin, michaelisMenten, volatility } from '../workloads.js';
 import { calibration, calibrationControl } from './rows/calibration.js';
 import { diagnostics } from './rows/diagnostics.js';
 import { kills } from './rows/kills.js';
 import { likelihood } from './rows/likelihood.js';
 import { posterior } from './rows/posterior.js';
-import { fluPosterior, kristensenPosterior, langevinPosterior } from './rows/reference-posteriors.js';
+import {
+  eyamPosterior,
+  fluPosterior,
+  immigrationDeathPosterior,
+  kristensenPosterior,
+  langevinPosterior,
+  michaelisMentenPosterior,
+} from './rows/reference-posteriors.js';
+import { shiftedSurrogate } from './rows/shifted-surrogate.js';
 import { unbiased } from './rows/unbiased.js';
+
+/** Every exact method that can sample a jump process with exact counts, and every proposal. */
+const EYAM_CHOICES: readonly PlanOptions[] = [
+  { method: 'auto' },
+  { method: 'pmmh' },
+  { method: 'pmmh', filter: 'bootstrap', options: { proposal: 'independence' } },
+  { method: 'pmmh', options: { proposal: 'simplified-mala' } },
+  { method: 'cpmmh' },
+  { method: 'delayed-acceptance', options: { surrogate: 'knn' } },
+  { method: 'delayed-acceptance', options: { surrogate: 'lna', proposal: 'mala', correlation: 0.99 } },
+  { method: 'adaptive-delayed-acceptance' },
+  { method: 'importance-correction' },
+];
 
 export const rows: readonly Row[] = [
   // From pomp 6.4: the log of the mean of 20 runs of 20,000 particles (4,000 for jump).
@@ -16,11 +38,29 @@ export const rows: readonly Row[] = [
   likelihood(volatility, { value: -692.186, se: 0.015 }),
   // Exact, by uniformisation over all states.
   likelihood(kristensen, { value: -60.0298, se: 0, rounding: 0.00005 }),
+  likelihood(eyam, { value: -40.545819, se: 0 }),
+  likelihood(eyam, { value: -41.657505, se: 0, rounding: 0.00001 }, 'lna'),
   unbiased,
-  posterior(kristensen, 'pmmh', kristensenPosterior),
-  posterior(flu, 'pmmh', fluPosterior),
-  posterior(langevin, 'pmmh', langevinPosterior),
+  posterior(kristensen, { method: 'pmmh' }, kristensenPosterior),
+  ...['pmmh', 'auto'].flatMap((method) => [
+    posterior(flu, { method }, fluPosterior),
+    posterior(langevin, { method }, langevinPosterior),
+  ]),
+  ...EYAM_CHOICES.map((choices) => posterior(eyam, choices, eyamPosterior, 2000)),
+  shiftedSurrogate,
+  posterior(
+    immigrationDeath,
+    { method: 'pmmh', options: { proposal: 'independence' } },
+    immigrationDeathPosterior,
+    1000,
+  ),
+  posterior(immigrationDeath, { method: 'cpmmh', particles: 1 }, immigrationDeathPosterior),
+  ...['innovation-scheme', 'acpmmh'].map((method) =>
+    posterior(immigrationDeath, { method }, immigrationDeathPosterior),
+  ),
+  posterior(michaelisMenten, { method: 'auto' }, michaelisMentenPosterior),
   calibration('pmmh'),
+  calibration('auto'),
   calibrationControl('pmmh'),
   diagnostics,
   kills,

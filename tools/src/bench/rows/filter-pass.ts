@@ -2,9 +2,9 @@ import { loglik } from '@motes/fit';
 import { logMeanExp } from '@motes/math';
 import { loadProblem } from '@motes/run';
 import { agrees, atLeast, rounded } from '../../harness/findings.js';
-import { needsData, needsR } from '../../harness/needs.js';
+import { needsR } from '../../harness/needs.js';
 import type { Row, RowContext } from '../../harness/row.js';
-import { requestOf, type Workload } from '../../workloads.js';
+import { needsOf, requestOf, type Workload } from '../../workloads.js';
 import { withPomp } from '../pomp.js';
 import { interleave, median } from '../timing.js';
 
@@ -19,7 +19,7 @@ interface Passes {
 export function filterPass(workload: Workload, target: number): Row {
   return {
     name: `pass-${workload.name}`,
-    needs: [needsR('pomp'), needsData(workload.data)],
+    needs: [needsR('pomp'), ...needsOf(workload)],
     async run({ size, report }: RowContext): Promise<void> {
       const problem = await loadProblem(requestOf(workload));
       const passes = size(5, 2);

@@ -1,10 +1,10 @@
 import type { QuantitySummary } from '@motes/core';
 import type { FitSummary } from '@motes/fit';
 import { agrees, atLeast, rounded } from '../../harness/findings.js';
-import { needsData, needsR } from '../../harness/needs.js';
+import { needsR } from '../../harness/needs.js';
 import { motesFit } from '../../harness/processes.js';
 import type { Row, RowContext } from '../../harness/row.js';
-import { argumentsOf, type Workload } from '../../workloads.js';
+import { argumentsOf, needsOf, type Workload } from '../../workloads.js';
 import { withPomp } from '../pomp.js';
 
 interface Contest {
@@ -27,7 +27,7 @@ export function wholeFit(workload: Workload, { method, pompParticles, target }: 
     samples.reduce((sum, sample) => sum + sample.cpuSeconds, 0);
   return {
     name: `fit-${workload.name}-${method}`,
-    needs: [needsR('pomp', 'posterior'), needsData(workload.data)],
+    needs: [needsR('pomp', 'posterior'), ...needsOf(workload)],
     async run({ size, scratch, report }: RowContext): Promise<void> {
       const flags = [...argumentsOf(workload), '--method', method, '--ess', size(4000, 100)];
       const fits: FitSummary[] = [];
