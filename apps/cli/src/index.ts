@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { addAfter } from './commands/after.js';
 import { addExploring } from './commands/exploring.js';
 import { addFitting } from './commands/fitting.js';
+import { addImport } from './commands/importing.js';
 import { Exit, isAbort, type Outcome } from './exit.js';
 import { printable } from './print/text.js';
 
@@ -44,6 +45,7 @@ export async function main(args: readonly string[]): Promise<number> {
     .exitOverride();
   addFitting(program, outcome);
   addExploring(program);
+  addImport(program);
   addAfter(program);
   try {
     await program.parseAsync(args, { from: 'user' });

@@ -64,7 +64,14 @@ test("users' text stays text in tables, the report and the terminal", async () =
   expect(JSON.parse(read(folder, 'summary.json')).seed).toBe(seed);
 });
 
-test.todo('a run reopens when a column is named like a formula, such as "+ve"');
+test('a run reopens when a column is named like a formula', async () => {
+  put('plus.motes', MODEL.replace('observe seen', 'observe "+ve"'));
+  put('plus.csv', DATA.replace('seen', '+ve'));
+  expect((await motes(`fit plus.motes plus.csv ${QUICK} --out plus`)).code).toBe(0);
+  const { code, err } = await motes('forecast plus --horizon 1 --workers 1');
+  expect(code, err).toBe(0);
+  expect(read('plus', 'forecast.csv')).toContain(",'+ve,observation,");
+});
 
 test('a closed pipe ends a simulation quietly, and does not cut a fit short', async () => {
   const { out, err } = await shell(

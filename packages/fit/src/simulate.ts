@@ -35,6 +35,23 @@ export function withTimes(model: Model, series: Series | undefined, times: Array
   });
 }
 
+function outputsAlong(
+  { outputs }: Model,
+  theta: Float64Array,
+  times: Float64Array,
+  { states }: Trajectory,
+): Float64Array[] {
+  if (!outputs?.names.length) return [];
+  const columns = outputs.names.map(() => new Float64Array(times.length).fill(Number.NaN));
+  const here = new Float64Array(states.length);
+  for (const [row, time] of times.entries()) {
+    for (const [k, values] of states.entries()) here[k] = values[row];
+    if (here.some(Number.isNaN)) continue;
+    for (const [k, value] of outputs.at(theta, here, time).entries()) columns[k][row] = value;
+  }
+  return columns;
+}
+
 /** Simulates states and observations at given parameters. */
 export function simulate(model: Model, values: Values, options: SimulateOptions): Simulation {
   const theta = toTheta(model, values);
@@ -58,7 +75,7 @@ export function simulate(model: Model, values: Values, options: SimulateOptions)
     for (let left = count; left > 0; ) {
       const batch = simulator.run(theta, rng.key()).slice(0, left);
       left -= batch.length;
-      yield* batch;
+      for (const path of batch) yield { ...path, outputs: outputsAlong(model, theta, series.times, path) };
     }
   }
   return { times: series.times, seed, paths: { [Symbol.iterator]: paths } };

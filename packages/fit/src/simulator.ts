@@ -13,6 +13,8 @@ import {
 export interface Trajectory {
   readonly states: readonly Float64Array[];
   readonly observations: readonly Float64Array[];
+  /** The model's `output` quantities, which only `simulate` gives. */
+  readonly outputs?: readonly Float64Array[];
 }
 
 export const observedNames = ({ schema }: Model): string[] =>

@@ -42,7 +42,9 @@ export function candidates(headers: readonly string[], wanted: readonly Wanted[]
   const exact = new Map(wanted.map(({ header }) => [header, [] as number[]]));
   const loose = new Map(wanted.map(({ key }) => [key, [] as number[]]));
   headers.forEach((header, position) => {
-    (exact.get(header) ?? loose.get(looseKey(header)))?.push(position);
+    // An apostrophe keeps a spreadsheet from running a header that starts like a formula.
+    const bare = header.replace(/^'\s*(?=[=+\-@])/, '');
+    (exact.get(header) ?? exact.get(bare) ?? loose.get(looseKey(header)))?.push(position);
   });
   return wanted.map(({ header, key }) => (exact.get(header)?.length ? exact.get(header) : loose.get(key)) ?? []);
 }

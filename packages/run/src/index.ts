@@ -13,3 +13,4 @@ export { toJson } from './json.js';
 export { loadProblem, type ProblemRequest } from './load-problem.js';
 export type { ModelRequest } from './model-spec.js';
 export { loadRegistry } from './plugins.js';
+export { importModel } from './sbml.js';

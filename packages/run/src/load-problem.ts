@@ -1,6 +1,7 @@
 import type { Problem } from '@motes/fit';
 import { parseSeries, readSeries, type TableOptions } from '@motes/io';
 import { type LoadedModel, loadModel, type ModelRequest } from './model-spec.js';
+import { needsImport } from './sbml.js';
 
 export interface ProblemRequest extends ModelRequest {
   /** A data file. Without one, `model` names an example, and its data are used. */
@@ -15,6 +16,7 @@ export async function loadProblem(
   set?: Readonly<Record<string, number>>,
 ): Promise<LoadedProblem> {
   const loaded = await loadModel(request, set, request.data === undefined);
+  if (loaded.imported) throw needsImport(request.model);
   const { schema } = loaded.model;
   const series =
     request.data === undefined

@@ -10,9 +10,9 @@ import {
   type Registry,
   suggest,
 } from '@motes/core';
-import { readText } from '@motes/io';
 import { type ModelSettings, parseModel } from '@motes/language';
 import { importDefault, isFile, loadRegistry, locateModule } from './plugins.js';
+import { readModelText } from './sbml.js';
 
 /** A model as the user names it. */
 export interface ModelRequest {
@@ -63,6 +63,7 @@ interface Found {
   readonly source: Source;
   /** The options that a model plugin took. */
   readonly taken: readonly string[];
+  readonly imported?: boolean;
 }
 
 const fromExample = ({ model }: ExamplePlugin): Found => ({ source: { kind: 'text', text: model }, taken: [] });
@@ -90,7 +91,8 @@ async function findSource({ model: name, options = {}, onNote }: ModelRequest, r
       ),
     });
   }
-  return { source: { kind: 'text', text: await readText(name, 'model', { onNote }) }, taken: [] };
+  const { text, imported } = await readModelText(name, onNote);
+  return { source: { kind: 'text', text }, taken: [], imported };
 }
 
 /** The values whose names are constants of a model, and the others. */
@@ -142,10 +144,10 @@ export async function loadModel(
   request: ModelRequest,
   set: Readonly<Record<string, number>> = {},
   isExample = false,
-): Promise<LoadedModel & { parameters: Record<string, number> }> {
+): Promise<LoadedModel & { parameters: Record<string, number>; imported?: boolean }> {
   const plugins = (request.plugins ?? []).map(fingerprint);
   const registry = await loadRegistry(plugins.map(({ path }) => path));
-  const { source, taken } = isExample
+  const { source, taken, imported } = isExample
     ? fromExample(registry.get('example', request.model))
     : await findSource(request, registry);
   const { eventLimit, boundary, ...rest } = Object.fromEntries(
@@ -173,7 +175,7 @@ export async function loadModel(
   if (twice)
     throw new MotesError('bad-option', `Both --set and --option give "${twice}".`, { hint: 'Keep one of the two.' });
   const spec = withSettings(plain, { constants: { ...fromOptions, ...fromSet } });
-  return { spec, model: await buildModel(spec, registry), registry, otherOptions, parameters };
+  return { spec, model: await buildModel(spec, registry), registry, otherOptions, parameters, imported };
 }
 
 export const modulesOf = ({ source, plugins }: ModelSpec): ModuleFile[] => [

@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { createRegistry, isMotesError, MotesError, type Plugin, type Registry } from '@motes/core';
 import { methodPlugins } from '@motes/fit';
 import { sirPlugins } from '@motes/model-sir';
+import { skmPlugins } from '@motes/model-skm';
 
 export const isFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();
 
@@ -39,7 +40,7 @@ export async function importDefault(path: string): Promise<unknown> {
 
 /** The built-in plugins, and those that some modules export by default: each one plugin, or an array. */
 export async function loadRegistry(modules: readonly string[] = []): Promise<Registry> {
-  let registry = createRegistry([...methodPlugins, ...sirPlugins]);
+  let registry = createRegistry([...methodPlugins, ...sirPlugins, ...skmPlugins]);
   for (const path of modules.map(locateModule)) {
     const exported = await importDefault(path);
     if (!exported) {

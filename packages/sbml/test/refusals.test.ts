@@ -184,7 +184,7 @@ it('answers a damaged file with a MotesError or a model that compiles', async ()
     const result = await importSbml(damaged).catch((error) => {
       expect(error.name, error.stack).toBe('MotesError');
     });
-    if (result?.text && accepted++ % 4 === 0) await compileModel(result.text.replace(/^output .*/gm, ''));
+    if (result?.text && accepted++ % 4 === 0) await compileModel(result.text);
   });
   await fc.assert(property, { seed: 4, numRuns: 1500 });
   expect(accepted).toBeGreaterThan(30);

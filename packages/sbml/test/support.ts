@@ -1,5 +1,5 @@
 import { compileModel } from '@motes/compiler';
-import { observedNames, simulate } from '@motes/fit';
+import { simulate } from '@motes/fit';
 import { importSbml } from '@motes/sbml';
 import { expect } from 'vitest';
 
@@ -99,11 +99,11 @@ export function sbml(parts, { level = 3, root = {}, model = {} } = {}) {
 /** For each time, the values over the paths of each state and each output. */
 export async function run(xml, at = [1], paths = 1) {
   const { text } = await importSbml(xml);
-  const model = await compileModel(text.replace(/^output (\w+)$/gm, 'observe $1 = $1'));
-  const names = [...model.states, ...observedNames(model)];
-  const runs = [...simulate(model, {}, { times: at, paths, seed: 'sbml' }).paths].map(({ states, observations }) => [
+  const model = await compileModel(text);
+  const names = [...model.states, ...model.outputs.names];
+  const runs = [...simulate(model, {}, { times: at, paths, seed: 'sbml' }).paths].map(({ states, outputs }) => [
     ...states,
-    ...observations,
+    ...outputs,
   ]);
   return at.map((_, row) => Object.fromEntries(names.map((name, k) => [name, runs.map((path) => path[k][row])])));
 }

@@ -4,6 +4,7 @@ import { compileTime } from './rows/compile-time.js';
 import { filterPass } from './rows/filter-pass.js';
 import { filterMemory, filterTime } from './rows/filter-scaling.js';
 import { fitIterations, fitRows } from './rows/fit-scaling.js';
+import { kdTree } from './rows/kd-tree.js';
 import { publishedSpeedUps } from './rows/published-speed-ups.js';
 import { startUp } from './rows/start-up.js';
 import { wholeFit } from './rows/whole-fit.js';
@@ -21,6 +22,7 @@ export const rows: readonly Row[] = [
   startUp,
   filterTime,
   filterMemory,
+  kdTree,
   fitRows,
   fitIterations,
   compileTime('seir', 'index age = 1..16'),

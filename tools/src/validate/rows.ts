@@ -3,6 +3,7 @@ import type { Row } from '../harness/row.js';
 import { eyam, flu, immigrationDeath, jump, kristensen, langevin, michaelisMenten, volatility } from '../workloads.js';
 import { calibration, calibrationControl } from './rows/calibration.js';
 import { diagnostics } from './rows/diagnostics.js';
+import { dsmts } from './rows/dsmts.js';
 import { kills } from './rows/kills.js';
 import { likelihood } from './rows/likelihood.js';
 import { posterior } from './rows/posterior.js';
@@ -62,6 +63,7 @@ export const rows: readonly Row[] = [
   calibration('pmmh'),
   calibration('auto'),
   calibrationControl('pmmh'),
+  dsmts,
   diagnostics,
   kills,
 ];

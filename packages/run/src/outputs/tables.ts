@@ -30,13 +30,14 @@ export function distinctHeader(
   return [...first, ...states.map(claim('_state')), ...last];
 }
 
-/** CSV with `path`, `time`, the states and the observations. */
+/** CSV with `path`, `time`, the states, any outputs and the observations. */
 export function* trajectoryTable(model: Model, times: Float64Array, paths: Iterable<Trajectory>): Generator<string> {
   const cells = Array.from(times, (time) => timeCell(model.schema.time, time));
   let number = 0;
-  for (const { states, observations } of paths) {
-    let text = number++ === 0 ? csvLine(distinctHeader(['path', 'time'], model.states, observedNames(model))) : '';
-    const columns = [...states, ...observations];
+  for (const { states, outputs, observations } of paths) {
+    const latent = [...model.states, ...((outputs && model.outputs?.names) ?? [])];
+    let text = number++ === 0 ? csvLine(distinctHeader(['path', 'time'], latent, observedNames(model))) : '';
+    const columns = [...states, ...(outputs ?? []), ...observations];
     for (const [row, time] of cells.entries()) text += csvLine([number, time, ...columns.map((values) => values[row])]);
     yield text;
   }

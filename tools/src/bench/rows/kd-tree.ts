@@ -1,8 +1,8 @@
 import { stream } from '@motes/math';
 import { buildTree, insert, type KdTree, Nearest } from '@motes/surrogate-knn';
-import { atMost, rounded } from '../harness/findings.js';
-import type { Row, RowContext } from '../harness/row.js';
-import { interleave } from './timing.js';
+import { atMost, rounded } from '../../harness/findings.js';
+import type { Row, RowContext } from '../../harness/row.js';
+import { interleave } from '../timing.js';
 
 const DIMENSION = 3;
 const FEW = 1000;

@@ -2,11 +2,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compileModel } from '@motes/compiler';
 import type { Model } from '@motes/core';
-import { observedNames, simulate } from '@motes/fit';
+import { simulate } from '@motes/fit';
 import { importSbml } from '@motes/sbml';
-import { needsData } from '../harness/needs.js';
-import { dataFile } from '../harness/paths.js';
-import type { Finding, Row, RowContext } from '../harness/row.js';
+import { needsData } from '../../harness/needs.js';
+import { dataFile } from '../../harness/paths.js';
+import type { Finding, Row, RowContext } from '../../harness/row.js';
 
 /**
  * The suite's variance statistic Y assumes Gaussian counts; its true sd is sqrt((kurtosis - 1) / 2). These are the
@@ -51,17 +51,16 @@ function readCase(id: string): Case {
 async function modelOf(id: string, level: string, constants?: Record<string, number>): Promise<Model> {
   const file = caseFile(id, `sbml-${level}.xml`);
   const { text } = await importSbml(readFileSync(file, 'utf8'), file);
-  // As an exact observation, the variable of a rule comes back with each path.
-  return compileModel(text.replace(/^output (\w+)$/gm, 'observe $1 = $1'), { constants });
+  return compileModel(text, { constants });
 }
 
 /** Moments are taken about the expected mean, as in the suite's user guide. A NaN misses. */
 function missesOf(model: Model, suite: Case, paths: number, seed: string): Misses {
   const { id, times, variables, meanLimit, varianceLimit } = suite;
-  const names = [...model.states, ...observedNames(model)];
+  const names = [...model.states, ...(model.outputs?.names ?? [])];
   const sums = variables.map(() => times.map(() => ({ first: 0, second: 0, fourth: 0 })));
-  for (const { states, observations } of simulate(model, {}, { times, paths, seed }).paths) {
-    const columns = [...states, ...observations];
+  for (const { states, outputs = [] } of simulate(model, {}, { times, paths, seed }).paths) {
+    const columns = [...states, ...outputs];
     for (const [k, { name, means }] of variables.entries()) {
       const values = columns[names.indexOf(name)];
       for (const [row, sum] of sums[k].entries()) {
