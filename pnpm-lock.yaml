@@ -360,6 +360,9 @@ importers:
       '@motes/core':
         specifier: workspace:^
         version: link:../packages/core
+      '@motes/diagnostics':
+        specifier: workspace:^
+        version: link:../packages/diagnostics
       '@motes/fit':
         specifier: workspace:^
         version: link:../packages/fit
