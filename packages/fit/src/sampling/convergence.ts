@@ -13,6 +13,8 @@ export interface Convergence {
   readonly rhat: { readonly name: string; readonly value: number };
   /** The shape of the tail of any importance weights. */
   readonly paretoK?: number;
+  /** Of all chains together. */
+  readonly draws: number;
 }
 
 /** Weights within this factor of their mean are bounded enough, whatever shape their few largest suggest. */
@@ -48,12 +50,17 @@ export function assess({ model, registry }: Problem, draws: Draws): Convergence 
     if (greatest > rhat.value) rhat = { name, value: greatest };
   }
   const { logWeights } = draws;
-  return { summaries, ess, rhat, paretoK: logWeights && tailOfWeights(logWeights) };
+  return { summaries, ess, rhat, paretoK: logWeights && tailOfWeights(logWeights), draws: draws.chains * draws.length };
 }
 
 export const hasHeavyWeights = ({ paretoK = 0 }: Convergence): boolean => !(paretoK <= PARETO_LIMIT);
 
+/** Heavy weights can keep the ESS low for ever, so they end a fit that has this many draws for each one wanted. */
+const DRAWS_TO_GIVE_UP = 10;
+
 /** Whether there is no point in going on. Longer chains do not mend heavy weights. */
 export function isFinished(convergence: Convergence, target: number): boolean {
-  return convergence.ess.value >= target && (convergence.rhat.value <= RHAT_LIMIT || hasHeavyWeights(convergence));
+  const { ess, rhat, draws } = convergence;
+  if (hasHeavyWeights(convergence)) return ess.value >= target || draws >= DRAWS_TO_GIVE_UP * target;
+  return ess.value >= target && rhat.value <= RHAT_LIMIT;
 }
