@@ -1,17 +1,34 @@
-import { type Estimator, type FilterTrace, formatTime, type StreamKey } from '@motes/core';
+import { type Estimator, type FilterTrace, formatTime, type Miss, obstacleTo, type StreamKey } from '@motes/core';
 import type { Problem } from './problem.js';
+import { createEstimator } from './recipe.js';
 import { rounded } from './values.js';
+
+const BLIND_PARTICLES = 1024;
+
+/** Particles that are steered to the data predict nothing, so blind ones are asked what they expected at that row. */
+function blindMisses(problem: Problem, theta: Float64Array, noise: StreamKey, row: number): readonly Miss[] {
+  const { model, registry } = problem;
+  const blind = registry.list('filter').find(({ id }) => id === 'bootstrap');
+  if (!blind || obstacleTo(blind, model, registry)) return [];
+  const estimator = createEstimator(problem, { filter: blind.id, particles: BLIND_PARTICLES, options: {} });
+  const trace = estimator.trace?.(theta, noise);
+  return trace?.collapsedAt === row ? (trace.misses ?? []) : [];
+}
 
 /** Says where a filter lost all its particles: the first failing time, the datum, and what was predicted. */
 export function describeCollapse(
-  { model, series }: Problem,
+  problem: Problem,
   estimator: Estimator,
   theta: Float64Array,
   noise: StreamKey,
 ): string | undefined {
+  const { model, series } = problem;
   const trace: Partial<FilterTrace> = estimator.trace?.(theta, noise) ?? estimator.estimate(theta, noise);
-  const { collapsedAt: row, misses = [], exploded, outside } = trace;
+  const { collapsedAt: row, exploded, outside } = trace;
   if (row === undefined) return undefined;
+  const predicts = trace.misses?.some(({ least }) => !Number.isNaN(least));
+  const blind = predicts || exploded || outside ? [] : blindMisses(problem, theta, noise, row);
+  const misses = blind.length > 0 ? blind : (trace.misses ?? []);
   const { time, columns } = model.schema;
   const missed = misses.filter(({ observed, least, greatest }) => !(observed >= least && observed <= greatest));
   const details = (missed.length > 0 ? missed : misses).slice(0, 5).map(({ column, observed, least, greatest }) => {
