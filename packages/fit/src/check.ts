@@ -35,9 +35,11 @@ export interface CheckResult {
   readonly method: string;
   readonly filter: string;
   readonly flags: readonly string[];
-  /** Both absent when the likelihood is known. `variance` is that of the log-likelihood estimate. */
+  /** Absent when the likelihood is known. */
   readonly particles?: number;
+  /** Of the log-likelihood estimate, or with `correlation` of the log ratio of two. Absent too if the method samples the states. */
   readonly variance?: number;
+  readonly correlation?: number;
   /** Roughly the centre of the posterior. */
   readonly centre: Readonly<Record<string, number>>;
   readonly ess: number;
@@ -75,6 +77,8 @@ export async function check(problem: Problem, options: CheckOptions = {}): Promi
   const hopeless = state.stage === 'hopeless' ? hopelessVerdict(state) : undefined;
   const stepCheck =
     options.halved && !hopeless ? await checkStep(context.at(state), state, options.halved, options.signal) : undefined;
+  const ownLikelihood = context.at(state).method.likelihood === 'own';
+  const variance = plan.noisy && !ownLikelihood ? state.noise : undefined;
   const theta = new Float64Array(context.dimension);
   model.parameters.constrain(state.geometry.mean, theta);
   return {
@@ -95,7 +99,8 @@ export async function check(problem: Problem, options: CheckOptions = {}): Promi
     filter: state.setup.filter,
     flags: flagsOf(state.setup),
     particles: plan.noisy ? state.particles : undefined,
-    variance: plan.noisy ? state.noise : undefined,
+    variance,
+    correlation: state.setup.correlation,
     centre: Object.fromEntries(model.parameters.names.map((name, k) => [name, theta[k]])),
     ess: goal.ess,
     seconds: hopeless ? undefined : tuningSeconds + (iterations * state.workPerIteration * pace.seconds) / pace.work,
@@ -105,7 +110,7 @@ export async function check(problem: Problem, options: CheckOptions = {}): Promi
       ...(hopeless
         ? [`The likelihood estimate is far too noisy even with ${state.particles} particles.`, ...hopeless.warnings]
         : state.warnings),
-      ...(plan.fixedParticles && state.noise > 3
+      ...(plan.fixedParticles && (variance ?? 0) > 3
         ? [`With ${state.particles} particles the chains will stick. Leave --particles out.`]
         : []),
       ...(stepCheck?.matters

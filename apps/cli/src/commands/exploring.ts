@@ -45,8 +45,17 @@ function loglikText(result: LoglikResult): string {
   return `${rows ? `${table([['time', 'increment', 'ESS'], ...rows])}\n` : ''}${table(lines, 2)}`;
 }
 
+function noiseText({ particles, variance, correlation }: CheckResult): string {
+  if (!particles) return 'none: the likelihood is known';
+  if (variance === undefined) return 'none to tune: the method samples the latent states with the parameters';
+  const size = `has variance ${significant(variance, 2)} with ${particles} particles`;
+  return correlation
+    ? `the log ratio of successive estimates ${size}, at correlation ${correlation}`
+    : `the log-likelihood estimate ${size}`;
+}
+
 function checkText(result: CheckResult): string {
-  const { stepCheck: step, particles, variance, seconds } = result;
+  const { stepCheck: step, seconds } = result;
   const methods = result.methods.map(({ kind, id, applies, exactness, reason }) => [
     kind,
     id,
@@ -62,13 +71,8 @@ function checkText(result: CheckResult): string {
   const lines = [
     ['Model', `${result.process}, on ${result.rows} rows`],
     ['Centre', `roughly ${centre.join(', ')}`],
-    ['Choice', `--method ${result.method} --filter ${result.filter}`],
-    [
-      'Noise',
-      particles
-        ? `the log-likelihood estimate has variance ${significant(variance ?? Number.NaN, 2)} with ${particles} particles`
-        : 'none: the likelihood is known',
-    ],
+    ['Choice', result.flags.join(' ')],
+    ['Noise', noiseText(result)],
     [
       'Time',
       seconds === undefined ? 'a fit would not start' : `roughly ${duration(seconds)} to an ESS of ${result.ess}`,
