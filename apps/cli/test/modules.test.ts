@@ -18,7 +18,7 @@ export default defineModel({
 });`;
 
 // The width of each step follows a cycle, so the draws show whether the sampler's own state was restored.
-const SAMPLER = `import { metropolis } from '${built('mcmc')}';
+const SAMPLER = `import { locate, metropolis } from '${built('mcmc')}';
 export default {
   kind: 'method', id: 'cycle', apiVersion: 1, package: 'mine', summary: 'Steps of cycling width',
   exactness: 'exact', likelihood: 'estimated',
@@ -26,8 +26,9 @@ export default {
     init: (point) => ({ ...point, turn: 0, widths: Float32Array.of(0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7) }),
     step(state, rng) {
       const position = state.position.map((x) => x + state.widths[state.turn % 7] * rng.normal());
-      const { point, info } = metropolis(target, state, position, rng);
-      return { state: { ...state, ...point, turn: state.turn + 1 }, info };
+      const point = locate(target, position);
+      const { accepted, outcome } = point ? metropolis(target, state, point, rng) : { outcome: 'outside-prior' };
+      return { state: { ...state, ...accepted, turn: state.turn + 1 }, info: { outcome } };
     },
   }),
 };`;

@@ -7,7 +7,11 @@ describe('check', () => {
   it('says which methods apply, and what a fit needs', async () => {
     const result = await check(await problemOf(AR, AR_DATA), { seed: 1, filter: 'bootstrap' });
     expect(result).toMatchObject({ method: 'pmmh', rows: 8, warnings: [] });
-    expect(result.methods.filter(({ applies }) => !applies).map(({ id }) => id)).toEqual(['mh']);
+    expect(result.methods.filter(({ applies }) => !applies).map(({ id }) => id)).toEqual([
+      'mh',
+      'importance-correction',
+      'lna',
+    ]);
     expect(result.variance).toBeLessThan(2);
     expect(result.seconds).toBeGreaterThan(0);
     expectNear(result.centre.c, arPosterior().mean, arPosterior().sd / Math.sqrt(50));

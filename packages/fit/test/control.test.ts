@@ -3,7 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { AR, AR_DATA, problemOf } from './support.js';
 
 const problem = await problemOf(AR, AR_DATA);
-const options = { seed: 'control', filter: 'bootstrap', ess: 300 };
+// A fixed method, since `auto` goes by the counted work, which a test below falsifies.
+const options = { seed: 'control', method: 'pmmh', filter: 'bootstrap', ess: 300 };
 const contents = ({ draws }) => [draws.columns.map((name) => draws.of(name)), draws.spaced(Infinity)];
 
 const rounds = [];

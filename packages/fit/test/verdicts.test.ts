@@ -117,11 +117,14 @@ describe('the verdict', () => {
 describe('refusals', () => {
   const DEATH = 'param k ~ Exponential(rate = 1)\nstate X = 5\nreaction X -> @ k * X\nobserve y = X';
 
-  it('give the time, the datum and the predicted range of a collapse', async () => {
-    const error = await refusal(() => summaryOf(DEATH, [4, 9, 1]));
-    expect(error.code).toBe('no-start');
-    expect(error.message).toMatch(/zero at time 2: y is 9, and the particles predicted (\d to|only) [0-4]\b/);
-  });
+  it.each([{ filter: 'bootstrap' }, { particles: 48 }])(
+    'give the time, the datum and the predicted range of a collapse, with %j',
+    async (options) => {
+      const error = await refusal(() => summaryOf(DEATH, [4, 9, 1], options));
+      expect(error.code).toBe('no-start');
+      expect(error.message).toMatch(/zero at time 2: y is 9, and the particles predicted (\d to|only) [0-4]\b/);
+    },
+  );
 
   it.each([
     [{ method: 'mh' }, 'unsuitable-method', '--method pmmh'],

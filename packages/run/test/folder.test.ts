@@ -18,7 +18,7 @@ test('progress reports every stage', () => {
 
 test('the draws do not depend on the workers', async () => {
   await fit('three', { workers: 3 });
-  expect(Object.keys(results('whole'))).toHaveLength(10);
+  expect(Object.keys(results('whole'))).toHaveLength(14);
   expect(results('three')).toEqual(results('whole'));
 });
 
@@ -57,7 +57,7 @@ test('a run is replaced only when told to, and other files stay', async () => {
   expect(results('taken')).toEqual(results('whole'));
   await fit('taken', { overwrite: true, chains: 1, iterations: 10, paths: 0 });
   expect(readdirSync(at('taken')).sort().join(' ')).toBe(
-    'chain-1.csv checkpoint.json forecast-notes.csv inputs noise-1.bin notes.txt summary.json',
+    'chain-1.csv checkpoint.json forecast-notes.csv inputs latent-1.bin noise-1.bin notes.txt summary.json',
   );
 });
 
