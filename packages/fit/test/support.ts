@@ -1,4 +1,5 @@
-import { createProblem } from '@motes/fit';
+import { API_VERSION, createRegistry } from '@motes/core';
+import { createProblem, methodPlugins } from '@motes/fit';
 import { expect } from 'vitest';
 
 export const average = (values) => values.reduce((a, b) => a + b, 0) / values.length;
@@ -82,3 +83,18 @@ export const arPosterior = quadrature((c) => logNormal(c, 0, 1) + kalman(c).logL
 
 /** With the data 1, 2, 3 the posterior is normal, with mean 1.5 and sd 0.5. */
 export const NORMAL_MEAN = 'param mu ~ Normal(mean = 0, sd = 1)\nobserve y ~ Normal(mean = mu, sd = 1)';
+
+const [H, A] = [0.5, Math.sqrt(0.7)];
+/** A diffusion whose two Euler steps make one step of that autoregression, so the answers are the same. */
+export const AR_DIFFUSION = `dynamics euler step ${H}
+param c ~ Normal(mean = 0, sd = 1)
+state x ~ Normal(mean = 0, sd = 1)
+d x = (${1 / (H * (1 + A))} * c - ${(1 - A) / H} * x) * dt + ${1 / Math.sqrt(1.7 * H)} * dW
+observe y ~ Normal(mean = x, sd = 0.7)`;
+
+/** The built-in plugins, and some of a third party. */
+export const registryWith = (...plugins) =>
+  createRegistry([
+    ...methodPlugins,
+    ...plugins.map((plugin) => ({ apiVersion: API_VERSION, package: 'third-party', exactness: 'exact', ...plugin })),
+  ]);
