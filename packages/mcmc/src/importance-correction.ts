@@ -55,7 +55,7 @@ export function importanceCorrection(
       const inner = step.state;
       const info = {
         ...step.info,
-        outcome: inner.position === state.position ? step.info.outcome : 'accepted',
+        outcome: inner.position === state.inner.position ? step.info.outcome : 'accepted',
       } as const;
       const point = locate(target, inner.position) as Point;
       if (!Number.isFinite(guessAt(point))) return { state: wrap(inner), info };

@@ -84,7 +84,14 @@ export async function chooseByPilots(context: FitContext, state: WarmupState, es
     spent += setupWork;
     const count = plugin.particles ?? particles;
     const rival = best.pilot.cost;
-    const pilot = await attempt(() => runPilot(context.with(setup), count, chains, geometry, { rival, work, tally }));
+    const pilot = await attempt(() =>
+      runPilot(context.with(setup), count, chains, geometry, {
+        rival,
+        work,
+        tally,
+        reestimate: !own && count !== particles,
+      }),
+    );
     if (!pilot) continue;
     entries.push({ name, cost: pilot.cost });
     // A short pilot flatters a method that carries latent states.

@@ -19,6 +19,8 @@ export interface PilotBudget {
   readonly work: number;
   /** Takes the counts, whether or not the pilot gets to its end. */
   readonly tally: Tally;
+  /** Whether the chains' estimates came from another estimator. */
+  readonly reestimate?: boolean;
 }
 
 const FIRST_ROUND = 25;
@@ -35,7 +37,14 @@ export async function runPilot(
 ): Promise<Pilot> {
   let chains = from.map((chain) => ({ ...chain, counts: noCounts() }));
   const advance = async (iterations: number, start?: Geometry): Promise<{ rows: Float64Array[]; work: number }> => {
-    const common = { recipe: context.recipe(particles), warmup: true, thin: 1, iterations, geometry: start };
+    const common = {
+      recipe: context.recipe(particles),
+      warmup: true,
+      thin: 1,
+      iterations,
+      geometry: start,
+      reestimate: start && budget.reestimate,
+    };
     const { outputs, tally } = await context.tasks.all(
       'chain',
       chains.map((chain) => ({ ...common, chain })),

@@ -121,7 +121,7 @@ export function advanceChain(bench: Workbench, task: ChainTask): ChainResult {
       rows.set(parameters.derive(theta), start + theta.length);
       if (weighted) rows[(row + 1) * width - 1] = state.logWeight ?? 0;
       const index = counts.iterations / thin - 1;
-      if (kernel.path && pathSpacing && keepsPath(index, pathSpacing))
+      if (kernel.path && !weighted && pathSpacing && keepsPath(index, pathSpacing))
         paths.push(pathRecord(index, kernel.path(state)));
     }
     noises.set(state.noise, 4 * row++);

@@ -110,8 +110,8 @@ export async function runSearches(context: FitContext): Promise<Findings> {
       return { populations, particles, eventLimit, confirmed, tally };
     if (heldBack || (best.logLikelihood === -Infinity && result.tally.exploded > 0))
       eventLimit = round === 0 ? 100_000 : Infinity;
-    // More particles are tried only while a round stays within a minute or so.
-    if (plan.noisy && !plan.fixedParticles && !heldBack && result.tally.work < 1e10)
-      particles *= best.logLikelihood === -Infinity ? 6 : 2;
+    // More particles are tried only while a round stays within ten seconds or so.
+    const factor = best.logLikelihood === -Infinity ? 6 : 2;
+    if (plan.noisy && !plan.fixedParticles && !heldBack && factor * result.tally.work < 7e9) particles *= factor;
   }
 }
