@@ -120,3 +120,10 @@ test('parsing and simplifying keep the value of random expressions, NaN included
   });
   fc.assert(property, { seed: 1, numRuns: 2000 });
 });
+
+test('log10 and log2 of a constant are exact at powers, and so can bound an index', () => {
+  for (let k = -300; k <= 300; k++)
+    expect([valueAt(`log10(1e${k})`), valueAt(`log2(${2 ** k})`), valueAt(`log10(10^${k})`)]).toEqual([k, k, k]);
+  const { states } = parseModel('const N = 1000\nstate x[1..log10(N)] = 0\nstate y[1..floor(log10(N))] = 0');
+  expect(states).toHaveLength(6);
+});

@@ -69,7 +69,7 @@ function root([x]: readonly Term[], degree: Term = number(2)): Term {
 }
 
 const logarithm = ([x]: readonly Term[], base: Term = number(10)): Term =>
-  base.value === 10 ? term('log10', x) : term('/', term('log', x), term('log', base));
+  base.value === 10 || base.value === 2 ? term(`log${base.value}`, x) : term('/', term('log', x), term('log', base));
 
 /** Each function, its reciprocal, and its inverse. */
 const TRIGONOMETRY: readonly (readonly [string, string, Unary])[] = [

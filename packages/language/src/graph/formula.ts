@@ -58,9 +58,14 @@ export function applyOperator(operator: string, [a, b]: readonly Expr[]): Expr {
   return apply(SIMPLE_OPERATORS[operator], a, b);
 }
 
+/** For constants, which may bound an index: log(1000) / log(10) falls just short of 3. */
+const EXACT_AT_POWERS: Readonly<Record<string, (a: number) => number>> = { log10: Math.log10, log2: Math.log2 };
+
 /** Applies an operation, a macro or a variate by name. */
 export function applyFunction(name: string, args: readonly Expr[]): Expr {
   if (isOperation(name)) return apply(name, ...args);
+  const exact = EXACT_AT_POWERS[name];
+  if (exact && args[0].op === 'constant') return constant(exact(args[0].value));
   const macro = MACROS[name] ?? INTERNAL_MACROS[name];
   return macro ? formula(macro, { a: args[0], b: args[1] }) : variate(name as Variate, ...args);
 }
