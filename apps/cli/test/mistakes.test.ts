@@ -7,6 +7,7 @@ put('bounded.motes', MODEL.replace(/Poisson.*/, 'Binomial(n = X, p = rho)'));
 put('impossible.csv', 'day,seen\n1,21\n2,45\n');
 put('typo.motes', MODEL.replace('rate * X', 'rat * X'));
 put('broken.mjs', 'export default {');
+const FILES = readdirSync(root).sort();
 const CONTROL = /[^\P{Cc}\n]/u;
 
 test.concurrent.each([
@@ -38,7 +39,7 @@ test.concurrent.each([
 });
 
 test('the mistakes left no litter', () => {
-  expect(readdirSync(root).sort().join(' ')).toBe('bounded.motes broken.mjs d.csv impossible.csv m.motes typo.motes');
+  expect(readdirSync(root).sort()).toEqual(FILES);
   expect(read('d.csv')).toBe(DATA);
 });
 
@@ -68,6 +69,8 @@ test('a run reopens when a column is named like a formula', async () => {
   put('plus.motes', MODEL.replace('observe seen', 'observe "+ve"'));
   put('plus.csv', DATA.replace('seen', '+ve'));
   expect((await motes(`fit plus.motes plus.csv ${QUICK} --out plus`)).code).toBe(0);
+  const resumed = await motes('resume plus --ess 1000 --workers 1 --no-report');
+  expect(resumed.code, resumed.err).toBe(0);
   const { code, err } = await motes('forecast plus --horizon 1 --workers 1');
   expect(code, err).toBe(0);
   expect(read('plus', 'forecast.csv')).toContain(",'+ve,observation,");

@@ -14,6 +14,7 @@ const XML = `<?xml version="1.0" encoding="UTF-8"?>
 <kineticLaw>${math('<ci>k</ci><ci>X</ci>')}</kineticLaw></reaction></listOfReactions>
 </model></sbml>`;
 put('decay.xml', XML);
+put('empty.xml', '');
 
 test('an SBML file is simulated directly, with the variables of its rules', async () => {
   const { out, err, code } = await motes('simulate decay.xml --times 2 --paths 4000 --seed 1');
@@ -38,8 +39,29 @@ test('imported text is fitted once it has a prior and an observation', async () 
   expect(Math.abs(k.mean - exact)).toBeLessThan(4 * k.mcse);
 });
 
+test('notes go to standard error, and the imported text runs as the file does', async () => {
+  const imported = await motes('import decay.xml');
+  put('same.motes', imported.out);
+  const flags = '--times 0:3:1 --paths 3 --seed 1 --set k=0.5';
+  const [direct, copy] = await Promise.all(
+    ['decay.xml', 'same.motes'].map((file) => motes(`simulate ${file} ${flags}`)),
+  );
+  expect([rowsOf(direct.out).length, direct.out]).toEqual([12, copy.out]);
+  for (const { err } of [imported, direct]) expect(err).toMatch(/^note: .*mole/);
+});
+
+test('outputs stand between states and observations, and are NA once a path is lost', async () => {
+  const burst = 'state X = 1\nreaction -> X @ if(t > 1, 1e4, 0)\ndynamics jump limit 100';
+  put('burst.motes', `${burst}\nlet clock = 10 * t\noutput clock\nobserve seen = X`);
+  const { out, err } = await motes('simulate burst.motes --times 0.5,2 --seed 1');
+  expect(out, err).toBe('path,time,X,clock,seen\n1,0.5,1,5,1\n1,2,NA,NA,NA\n');
+});
+
 test.each([
   ['fit decay.xml d.csv', 'motes import'],
+  ['check decay.xml d.csv', 'motes import'],
+  ['loglik decay.xml d.csv --set k=1', 'motes import'],
+  ['import empty.xml', 'is empty'],
   ['import m.motes', 'is not SBML'],
   ['simulate rate.xml --times 1', 'rateRule'],
 ])('%s is refused in words', async (command, words) => {

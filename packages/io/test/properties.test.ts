@@ -102,3 +102,18 @@ test('any content gives a series or a MotesError', async () => {
   });
   await fc.assert(property, { ...SEEDED, numRuns: 2000 });
 });
+
+test('headers that start like formulas are read back, each as itself', async () => {
+  const name = fc.tuple(fc.constantFrom('', ' ', ...'=+-@＝＋－＠'), fc.constantFrom('ve', 'a b', '1', 'x,"y"'));
+  const names = fc.uniqueArray(
+    name.map((parts) => parts.join('')),
+    { minLength: 2, maxLength: 4, selector: (text) => text.normalize('NFKC').trim() },
+  );
+  const property = fc.asyncProperty(names, async ([column, ...others]) => {
+    const schema = { ...reals(...others), time: { column, start: 0 } };
+    const columns = others.map((_, k) => Float64Array.of(10 + k));
+    const text = seriesToCsv(schema, { times: Float64Array.of(7), columns });
+    expect(await read(text, schema)).toEqual([[7], ...columns.map((values) => [...values])]);
+  });
+  await fc.assert(property, SEEDED);
+});

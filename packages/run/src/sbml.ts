@@ -17,7 +17,13 @@ export async function readModelText(file: string, onNote?: OnNote): Promise<{ te
 export async function importModel(file: string, onNote?: OnNote): Promise<string> {
   const { text, imported } = await readModelText(file, onNote);
   if (imported) return text;
-  throw new MotesError('not-sbml', `${file} is not SBML.`, { hint: 'A .motes file needs no import.' });
+  throw new MotesError(
+    'not-sbml',
+    `${file} is not SBML: it ${text.trim() ? 'does not begin as XML does' : 'is empty'}.`,
+    {
+      hint: 'Export the model as SBML. Model text needs no import.',
+    },
+  );
 }
 
 export function needsImport(file: string): MotesError {
