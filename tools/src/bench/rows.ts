@@ -9,15 +9,18 @@ import { publishedSpeedUps } from './rows/published-speed-ups.js';
 import { startUp } from './rows/start-up.js';
 import { wholeFit } from './rows/whole-fit.js';
 
+const AGAINST_POMP = [
+  { method: 'auto', seeds: 3, target: 100 },
+  { method: 'pmmh', seeds: 1, target: 15 },
+];
+
 export const rows: readonly Row[] = [
   filterPass(flu, 4),
   filterPass(langevin, 8),
   filterPass(jump, 6),
   filterPass(volatility, 12),
-  wholeFit(flu, { method: 'pmmh', pompParticles: 20, target: 15 }),
-  wholeFit(langevin, { method: 'pmmh', pompParticles: 100, target: 15 }),
-  wholeFit(flu, { method: 'auto', pompParticles: 20, target: 100 }),
-  wholeFit(langevin, { method: 'auto', pompParticles: 100, target: 100 }),
+  wholeFit(flu, 20, AGAINST_POMP),
+  wholeFit(langevin, 100, AGAINST_POMP),
   ...publishedSpeedUps,
   startUp,
   filterTime,

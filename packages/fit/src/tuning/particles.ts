@@ -10,7 +10,9 @@ const BEST_NOISE = 1.2;
 const BEST_NOISE_FOR_INDEPENDENCE = 0.6;
 
 export function bestNoise({ options, correlation }: Setup): number {
-  return options.proposal === 'independence' && !correlation ? BEST_NOISE_FOR_INDEPENDENCE : BEST_NOISE;
+  const single = options.proposal === 'independence' ? BEST_NOISE_FOR_INDEPENDENCE : BEST_NOISE;
+  // Under correlation the noise is that of a ratio, which has two estimates in it.
+  return correlation ? 1.7 * single : single;
 }
 
 /** Counted work of an iteration besides its filter run. */
