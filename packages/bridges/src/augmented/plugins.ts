@@ -153,7 +153,11 @@ export const augmentedPlugins: readonly MethodPlugin<AugmentedOptions>[] = [
       ...SHARED_OPTIONS,
       correlation: v.optional(v.pipe(v.number(), v.minValue(0), v.ltValue(1)), 0.9),
     }),
-    candidates: () => [{ proposal: 'independence' }],
+    // The best guided bridge for gaps that curve, then the cheapest for those that do not.
+    candidates: (model, registry) =>
+      ['residual-lna', 'modified-diffusion']
+        .filter((id) => registry.list('bridge').some((each) => each.id === id && !each.obstacle?.(model)))
+        .map((bridge) => ({ proposal: 'independence', bridge })),
   },
   {
     ...common,

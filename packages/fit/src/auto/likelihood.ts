@@ -8,7 +8,7 @@ import { attempt, CHOOSING_SHARE, comparison, describe, SETUP_WORK } from './cos
 
 /** Noise that moves slowly also slows the chain, which a look at single steps cannot show. */
 const CORRELATION_PENALTY = 3;
-/** Other filters are first tried with this many. Correlation does not pay for a cloud under twice the size. */
+/** Other filters are first tried with this many. Correlation does not pay for a cloud under four times the size. */
 const FIRST_PARTICLES = 16;
 
 interface Entry {
@@ -54,7 +54,7 @@ export async function chooseLikelihood(
     addTally(tally, choice.tuningTally);
     const entry = entryOf(name, choice, penalty);
     entries.push(entry);
-    if (entry.cost < 0.8 * best.cost) best = entry;
+    if (entry.cost < 0.9 * best.cost) best = entry;
   };
 
   const filters = registry
@@ -81,7 +81,7 @@ export async function chooseLikelihood(
     correlated &&
     movable &&
     !obstacleTo(correlated, model, registry) &&
-    leader.choice.particles > 2 * FIRST_PARTICLES
+    leader.choice.particles > 4 * FIRST_PARTICLES
   ) {
     const moving = context.with({ ...leader.choice.setup, method: correlated.id });
     await consider(`correlated ${leader.name}`, CORRELATION_PENALTY, (mostWork) =>

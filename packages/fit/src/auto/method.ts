@@ -76,10 +76,11 @@ export async function chooseByPilots(context: FitContext, state: WarmupState, es
   const ready = new Set<unknown>();
   for (const { name, plugin, options, setup } of candidates) {
     const own = plugin.likelihood === 'own';
-    const part = options.surrogate ?? plugin.id;
+    const part = options.surrogate ?? options.bridge ?? plugin.id;
     const setupWork = ready.has(part) ? 0 : SETUP_WORK;
     const work = allowance(best.pilot.cost) - tally.work - spent - setupWork;
-    if (work < 20 * best.pilot.cost || (!own && best.pilot.iterationsPerDraw < LEAST_ITERATIONS_TO_GAIN)) continue;
+    const outOfReach = !own && LEAST_ITERATIONS_TO_GAIN * first.workPerIteration > best.pilot.cost;
+    if (work < 20 * best.pilot.cost || outOfReach) continue;
     ready.add(part);
     spent += setupWork;
     const count = plugin.particles ?? particles;
@@ -95,7 +96,7 @@ export async function chooseByPilots(context: FitContext, state: WarmupState, es
     if (!pilot) continue;
     entries.push({ name, cost: pilot.cost });
     // A short pilot flatters a method that carries latent states.
-    if (pilot.cost * (own ? 2 : 1.25) < rival) best = { pilot, setup, particles: count };
+    if (pilot.cost * (own && best.pilot === first ? 2 : 1.25) < rival) best = { pilot, setup, particles: count };
   }
   const { pilot } = best;
   const visited = new Float64Array([

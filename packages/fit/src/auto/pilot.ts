@@ -26,6 +26,8 @@ export interface PilotBudget {
 const FIRST_ROUND = 25;
 /** The effective draws after which a cost is known to about a quarter. */
 const ENOUGH_DRAWS = 60;
+/** Latent states can drift so slowly that a short run looks well mixed. */
+const ENOUGH_WITH_LATENT_STATES = 250;
 
 /** Runs a setup in rounds that double, until its cost is known, or clearly too high, or the budget is spent. */
 export async function runPilot(
@@ -53,6 +55,7 @@ export async function runPilot(
     addTally(budget.tally, tally);
     return { rows: outputs.map(({ rows }) => rows), work: tally.work };
   };
+  const enough = context.followsFilter ? ENOUGH_DRAWS : ENOUGH_WITH_LATENT_STATES;
   let spent = (await advance(FIRST_ROUND, geometry)).work;
   let kept: Float64Array[] = chains.map(() => new Float64Array(0));
   for (let done = 0; ; ) {
@@ -68,7 +71,8 @@ export async function runPilot(
     const byJumps = window.iterationsPerDrawByJumps(geometry);
     const hopeless = draws > 4 * byJumps && byJumps * workPerIteration > 1.5 * budget.rival;
     const iterationsPerDraw = Math.max(byJumps, hopeless ? 0 : (0.8 * draws) / window.mixing().ess);
-    if (hopeless || draws > ENOUGH_DRAWS * iterationsPerDraw || spent + 2 * work > budget.work)
+    const beaten = draws > 20 * iterationsPerDraw && iterationsPerDraw * workPerIteration > 2 * budget.rival;
+    if (hopeless || beaten || draws > enough * iterationsPerDraw || spent + 2 * work > budget.work)
       return { chains, window, workPerIteration, iterationsPerDraw, cost: iterationsPerDraw * workPerIteration };
   }
 }
