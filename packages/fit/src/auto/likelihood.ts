@@ -7,7 +7,7 @@ import { bestNoise, chooseParticles, type ParticleChoice, type Sites } from '../
 import { attempt, CHOOSING_SHARE, comparison, describe, SETUP_WORK } from './costs.js';
 
 /** Noise that moves slowly also slows the chain, which a look at single steps cannot show. */
-const CORRELATION_PENALTY = 3;
+const CORRELATION_PENALTY = 6;
 /** Other filters are first tried with this many. Correlation does not pay for a cloud under four times the size. */
 const FIRST_PARTICLES = 16;
 
