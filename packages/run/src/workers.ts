@@ -1,4 +1,5 @@
 import { availableParallelism } from 'node:os';
+import { assembledModules } from '@motes/compiler';
 import { MotesError, type Series } from '@motes/core';
 import type { FitExecutor } from '@motes/fit';
 import type { ModelSpec } from './model-spec.js';
@@ -6,6 +7,7 @@ import type { ModelSpec } from './model-spec.js';
 export interface WorkerSetup {
   readonly spec: ModelSpec;
   readonly series: Series;
+  readonly modules?: ReadonlyMap<string, WebAssembly.Module>;
 }
 
 const MOST_WORKERS = 256;
@@ -30,7 +32,7 @@ export async function withWorkers<Result>(
   const workers = Math.min(asked ?? availableParallelism(), Math.max(useful, 4));
   const executor: FitExecutor = threadExecutor({
     file: new URL('../dist/worker.js', import.meta.url),
-    setup: { spec, series },
+    setup: { spec, series, modules: assembledModules() },
     workers,
   });
   try {

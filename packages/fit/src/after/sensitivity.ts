@@ -24,8 +24,9 @@ const RELIABLE_K = 0.7;
 function reweighter(
   { model: { parameters } }: Problem,
   { draws }: Posterior,
+  count: number = MOST_DRAWS,
 ): (logRatio: (draw: Draw) => number) => Omit<Reweighted, 'reliable' | 'warnings'> {
-  const sample = draws.spaced(MOST_DRAWS);
+  const sample = draws.spaced(count);
   const rows = sample.map(({ theta }) => [...theta, ...parameters.derive(theta)]);
   const columns = draws.quantities.map((_, k) => Float64Array.from(rows, (row) => row[k]));
   const equal = new Float64Array(sample.length).fill(1 / sample.length);
@@ -71,11 +72,12 @@ export function reweight(problem: Problem, posterior: Posterior, prior: Paramete
 }
 
 const NUDGE = 1.01;
+const DRAWS_FOR_SENSITIVITY = 5000;
 
 /** How far each mean moves, in posterior sds, for each doubling of the log prior: power-scaling (Kallioinen et al. 2024). */
 export function priorSensitivity(problem: Problem, posterior: Posterior): Record<string, number> {
   const { parameters } = problem.model;
-  const reweighted = reweighter(problem, posterior);
+  const reweighted = reweighter(problem, posterior, DRAWS_FOR_SENSITIVITY);
   const [weaker, stronger] = [1 / NUDGE, NUDGE].map(
     (power) => reweighted(({ theta }) => (power - 1) * parameters.logPrior(theta)).parameters,
   );

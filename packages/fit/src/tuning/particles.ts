@@ -7,7 +7,7 @@ import { addTally, noTally } from '../tasks/workbench.js';
 /** The variance at which a particle buys the most, between the optima of Pitt et al. (2012) and Doucet et al. (2015). */
 const BEST_NOISE = 1.2;
 /** A proposal that is seldom refused for other reasons loses more to noise, above all in the tails. */
-const BEST_NOISE_FOR_INDEPENDENCE = 0.6;
+const BEST_NOISE_FOR_INDEPENDENCE = 0.7;
 
 export function bestNoise({ options, correlation }: Setup): number {
   const single = options.proposal === 'independence' ? BEST_NOISE_FOR_INDEPENDENCE : BEST_NOISE;

@@ -1,12 +1,10 @@
-import { chooseByPilots } from '../auto/method.js';
 import type { FitContext } from '../context.js';
-import { beginSampling } from '../sampling/sampling.js';
 import { type FitGoal, roundLength, type SamplingState, type WarmupState } from '../state.js';
-import { type Chain, type ChainTask, noCounts } from '../tasks/chain.js';
+import { type Chain, noCounts } from '../tasks/chain.js';
 import { addTally, noTally } from '../tasks/workbench.js';
 import { rounded } from '../values.js';
+import { finishWarmup } from './finish.js';
 import { affordableParticles, chooseParticles } from './particles.js';
-import { lookAtTails, revisitPeaks } from './unvisited.js';
 import { joinRows, Window } from './window.js';
 
 /** Rejections in a row that mark a chain as stuck. At a usual acceptance rate chance gives a tenth of this. */
@@ -96,48 +94,6 @@ async function closeWindow(
   return finishWarmup(context, { ...next, notes: notesAtEnd }, window, goal, settled);
 }
 
-/** Gives every chain the pooled geometry, and a short run with it. */
-async function settleIn(context: FitContext, state: WarmupState, least: number): Promise<WarmupState> {
-  // Fresh correlated noise takes a while to reach its law under the posterior.
-  const forNoise = state.reestimate ? 4 / (1 - (state.setup.correlation ?? 0)) : 0;
-  const iterations = Math.ceil(Math.max(least, 50, 10 * context.dimension, forNoise));
-  const { outputs, tally } = await context.tasks.all(
-    'chain',
-    state.chains.map((chain) => ({ ...startOfWindow(context, state), chain, iterations, thin: iterations })),
-  );
-  return {
-    ...state,
-    chains: outputs.map(({ chain }) => ({ ...chain, counts: noCounts() })),
-    reestimate: false,
-    warmupIterations: state.warmupIterations + iterations,
-    tuningTally: addTally(tally, state.tuningTally),
-  };
-}
-
-async function finishWarmup(
-  context: FitContext,
-  last: WarmupState,
-  window: Window,
-  goal: FitGoal,
-  settled: boolean,
-): Promise<SamplingState> {
-  if (!context.followsFilter) return beginSampling(context, await settleIn(context, last, settled ? 0 : 300), goal);
-  const revisited = revisitPeaks(last, window);
-  const state = await lookAtTails(context, await settleIn(context, revisited, settled ? 0 : 300), window);
-  // A pilot would judge a method by only a part of a posterior that the chains have not covered.
-  const covered = settled && revisited === last && state.warnings === last.warnings;
-  if (!(context.plan.auto && covered)) return beginSampling(context, state, goal);
-  const chosen = await chooseByPilots(context, state, goal.ess);
-  return beginSampling(context, chosen === state ? state : await settleIn(context.at(chosen), chosen, 0), goal);
-}
-
-function startOfWindow(
-  context: FitContext,
-  { particles, geometry, reestimate }: WarmupState,
-): Omit<ChainTask, 'chain' | 'iterations' | 'thin'> {
-  return { recipe: context.recipe(particles), warmup: true, geometry, reestimate };
-}
-
 /** One round of warm-up. Windows grow, and after each the chains share a geometry and the particles are chosen again. */
 export async function warmUp(
   context: FitContext,
@@ -149,7 +105,8 @@ export async function warmUp(
   if (done === length) return closeWindow(context, state, goal);
   const iterations = Math.min(length - done, roundLength(state));
   const thin = Math.ceil(length / Math.max(500, 20 * context.dimension));
-  const common = done === 0 ? startOfWindow(context, state) : { recipe: context.recipe(state.particles), warmup: true };
+  const { geometry, reestimate } = state;
+  const common = { recipe: context.recipe(state.particles), warmup: true, ...(done === 0 && { geometry, reestimate }) };
   const { outputs, tally } = await context.tasks.all(
     'chain',
     state.chains.map((chain) => ({ ...common, chain, iterations, thin })),

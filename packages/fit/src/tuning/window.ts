@@ -5,7 +5,7 @@ import { SAMPLER_COLUMNS } from '../tasks/chain.js';
 
 const FIRST = SAMPLER_COLUMNS.length;
 
-const MOST_SAMPLED = 1000;
+const MOST_SAMPLED = 1500;
 
 export function joinRows(first: Float64Array, second: Float64Array): Float64Array {
   const joined = new Float64Array(first.length + second.length);
