@@ -14,4 +14,3 @@ export { expressionsOf, mapPhase } from './motion.js';
 export { TILE } from './runtime/layout.js';
 export type { NoiseFeed } from './stored-noise/feed.js';
 export * from './template.js';
-export { adoptModules, assembledModules } from './wasm/assemble.js';

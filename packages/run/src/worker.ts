@@ -1,10 +1,8 @@
-import { adoptModules } from '@motes/compiler';
 import { serveTasks } from '@motes/executors';
 import { taskRunner } from '@motes/fit';
 import { reloadModel } from './model-spec.js';
 import type { WorkerSetup } from './workers.js';
 
-export default serveTasks(async ({ spec, series, modules }: WorkerSetup) => {
-  if (modules) adoptModules(modules);
-  return taskRunner({ ...(await reloadModel(spec)), series });
-});
+export default serveTasks(async ({ spec, series }: WorkerSetup) =>
+  taskRunner({ ...(await reloadModel(spec)), series }),
+);

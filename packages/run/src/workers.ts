@@ -1,5 +1,4 @@
 import { availableParallelism } from 'node:os';
-import { assembledModules } from '@motes/compiler';
 import { MotesError, type Series } from '@motes/core';
 import type { FitExecutor } from '@motes/fit';
 import type { ModelSpec } from './model-spec.js';
@@ -7,7 +6,6 @@ import type { ModelSpec } from './model-spec.js';
 export interface WorkerSetup {
   readonly spec: ModelSpec;
   readonly series: Series;
-  readonly modules?: ReadonlyMap<string, WebAssembly.Module>;
 }
 
 const MOST_WORKERS = 256;
@@ -32,7 +30,7 @@ export async function withWorkers<Result>(
   const workers = Math.min(asked ?? availableParallelism(), Math.max(useful, 4));
   const executor: FitExecutor = threadExecutor({
     file: new URL('../dist/worker.js', import.meta.url),
-    setup: { spec, series, modules: assembledModules() },
+    setup: { spec, series },
     workers,
   });
   try {

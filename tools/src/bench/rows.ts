@@ -1,5 +1,6 @@
 import type { Row } from '../harness/row.js';
 import { flu, jump, langevin, volatility } from '../workloads.js';
+import { autoRows } from './rows/auto.js';
 import { compileTime } from './rows/compile-time.js';
 import { filterPass } from './rows/filter-pass.js';
 import { filterMemory, filterTime } from './rows/filter-scaling.js';
@@ -22,6 +23,7 @@ export const rows: readonly Row[] = [
   wholeFit(flu, 20, AGAINST_POMP),
   wholeFit(langevin, 100, AGAINST_POMP),
   ...publishedSpeedUps,
+  ...autoRows,
   startUp,
   filterTime,
   filterMemory,

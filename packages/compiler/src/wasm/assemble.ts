@@ -34,12 +34,3 @@ export function assembleNow(text: string): WebAssembly.Module {
     parsed.destroy();
   }
 }
-
-/** What this thread has assembled, for another to adopt. The two then share the optimised code as well. */
-export function assembledModules(): ReadonlyMap<string, WebAssembly.Module> {
-  return modules;
-}
-
-export function adoptModules(assembled: ReadonlyMap<string, WebAssembly.Module>): void {
-  for (const [text, module] of assembled) modules.set(text, module);
-}

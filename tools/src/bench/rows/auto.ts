@@ -2,16 +2,28 @@ import type { FitSummary } from '@motes/fit';
 import { atMost, rounded } from '../../harness/findings.js';
 import { motes } from '../../harness/processes.js';
 import type { Row, RowContext } from '../../harness/row.js';
+import { argumentsOf, langevin, needsOf, type Workload } from '../../workloads.js';
 
 /**
- * The CPU time of a whole `motes example` by `auto`, over that by `pmmh` and by the best of some picked
+ * The CPU time of a whole fit by `auto`, over that by `pmmh` and by the best of some picked
  * combinations. A rival is stopped once it has had as long as `auto`, and its ratio is then an upper bound.
  */
-export function auto(example: string, picks: readonly string[]): Row {
+function auto(job: string | Workload, picks: readonly string[]): Row {
+  const isExample = typeof job === 'string';
   return {
-    name: `auto-${example}`,
+    name: `auto-${isExample ? job : job.name}`,
+    needs: isExample ? [] : needsOf(job),
     async run({ size, scratch, report }: RowContext): Promise<void> {
-      const common = ['example', example, '--ess', size(4000, 200), '--seed', 1, '--no-report', '--paths', 0];
+      const common = [
+        ...(isExample ? ['example', job] : ['fit', ...argumentsOf(job)]),
+        '--ess',
+        size(4000, 200),
+        '--seed',
+        1,
+        '--no-report',
+        '--paths',
+        0,
+      ];
       const fit = (flags: readonly (string | number)[]): Promise<{ result: FitSummary; cpuSeconds: number }> =>
         motes([...common, ...flags, '--out', scratch, '--overwrite', '--quiet']);
       const ours = await fit([]);
@@ -30,3 +42,18 @@ export function auto(example: string, picks: readonly string[]): Row {
     },
   };
 }
+
+const by = (method: string, more: string = ''): string =>
+  `--method ${method} --option proposal=independence ${more}`.trim();
+const [SCREENED, WEIGHTED] = [by('delayed-acceptance', '--surrogate lna'), by('importance-correction')];
+
+export const autoRows: readonly Row[] = [
+  auto('aphid-growth', [by('pmmh')]),
+  auto('boarding-school', [by('pmmh'), by('delayed-acceptance', '--surrogate knn')]),
+  auto('eyam', [by('pmmh'), SCREENED, WEIGHTED]),
+  auto('immigration-death', [by('acpmmh'), by('cpmmh', '--bridge modified-diffusion --particles 1')]),
+  auto('lotka-volterra', [by('acpmmh'), by('acpmmh', '--bridge residual-lna')]),
+  auto('michaelis-menten', [by('pmmh'), SCREENED]),
+  auto('square-root-diffusion', [by('acpmmh'), SCREENED]),
+  auto(langevin, [by('acpmmh', '--bridge residual-lna')]),
+];
