@@ -3,6 +3,7 @@ import { createProblem, type Problem, simulate } from '@motes/fit';
 import { loadProblem, loadRegistry } from '@motes/run';
 import type { Row } from '../../harness/row.js';
 import { immigrationDeath, needsOf, requestOf } from '../../workloads.js';
+import { adaptiveDelayed } from './adaptive-delayed.js';
 import { speedUp } from './speed-up.js';
 
 // Each contest follows its paper: random walks on both sides, and the same bridge.
@@ -51,13 +52,4 @@ const screened = speedUp({
   ],
 });
 
-/** Sherlock, Golightly and Henderson (2017): 7. */
-const adaptive = speedUp({
-  name: 'adaptive-delayed-lotka-volterra',
-  problem: () => loadProblem({ model: 'lotka-volterra-jump' }),
-  choices: { method: 'adaptive-delayed-acceptance', filter: 'bootstrap' },
-  seconds: 60,
-  baselines: [{ name: 'pmmh', choices: { method: 'pmmh', filter: 'bootstrap' }, target: 4, seconds: 150 }],
-});
-
-export const publishedSpeedUps: readonly Row[] = [correlated, ...augmented, screened, adaptive];
+export const publishedSpeedUps: readonly Row[] = [correlated, ...augmented, screened, adaptiveDelayed];

@@ -23,12 +23,8 @@ export interface Contest {
 /** Below this an ESS is too rough for a ratio, and errs high. */
 const LEAST_ESS = 100;
 
-/** Lets a method tune itself, and then measures the least ESS per CPU second of sampling alone, as the papers do. */
-async function efficiency(
-  problem: Problem,
-  choices: PlanOptions,
-  seconds: number,
-): Promise<{ rate: number; text: string }> {
+/** Runs a fit up to its first draw. */
+export async function tune(problem: Problem, choices: PlanOptions): Promise<Checkpoint> {
   let tuned = firstCheckpoint(problem, { ...choices, seed: 1, ess: 1e7 });
   const stop = new AbortController();
   const onTuning = (checkpoint: Checkpoint): void => {
@@ -38,6 +34,16 @@ async function efficiency(
   await continueFit(problem, tuned, { signal: stop.signal, onRound: onTuning }).catch((error) => {
     if (!stop.signal.aborted) throw error;
   });
+  return tuned;
+}
+
+/** Lets a method tune itself, and then measures the least ESS per CPU second of sampling alone, as the papers do. */
+async function efficiency(
+  problem: Problem,
+  choices: PlanOptions,
+  seconds: number,
+): Promise<{ rate: number; text: string }> {
+  const tuned = await tune(problem, choices);
   let cpuSeconds = 0;
   const onRound = ({ timing }: Checkpoint): void => {
     cpuSeconds = timing.cpuSeconds - tuned.timing.cpuSeconds;
