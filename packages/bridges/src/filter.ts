@@ -17,7 +17,7 @@ export interface BridgeFilterOptions extends BridgeOptions, ResamplingOptions {
 export const BRIDGE_OPTIONS = {
   bridge: v.optional(v.string(), 'auto'),
   guide: v.optional(v.picklist(['iteration', 'particle']), 'iteration'),
-  bound: v.optional(v.pipe(v.number(), v.gtValue(0), v.maxValue(20)), 1),
+  bound: v.optional(v.pipe(v.number(), v.gtValue(0), v.maxValue(20)), 0.6),
   windows: v.optional(v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(1000)), 12),
   floor: v.optional(v.pipe(v.number(), v.gtValue(0), v.maxValue(1)), 0.2),
 };

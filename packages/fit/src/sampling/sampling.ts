@@ -45,7 +45,7 @@ export const nextLook = ({ nextCheck, thin }: SamplingState, goal: FitGoal): num
 /** Sets the next look at about where the ESS should reach the goal. */
 export function planNextCheck(state: SamplingState, { ess }: Convergence, goal: FitGoal): SamplingState {
   const done = iterationsDone(state);
-  const growth = ess.value < goal.ess ? Math.min(4, Math.max(1.05, (1.03 * goal.ess) / ess.value)) : 1.2;
+  const growth = ess.value < goal.ess ? Math.min(2, Math.max(1.05, (1.03 * goal.ess) / ess.value)) : 1.2;
   return {
     ...state,
     iterationsPerDraw: (done * state.chains.length) / Math.max(1, ess.value),

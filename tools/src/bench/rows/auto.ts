@@ -2,7 +2,7 @@ import type { FitSummary } from '@motes/fit';
 import { atMost, rounded } from '../../harness/findings.js';
 import { motes } from '../../harness/processes.js';
 import type { Row, RowContext } from '../../harness/row.js';
-import { argumentsOf, langevin, needsOf, type Workload } from '../../workloads.js';
+import { argumentsOf, flu, langevin, needsOf, type Workload } from '../../workloads.js';
 
 /**
  * The CPU time of a whole fit by `auto`, over that by `pmmh` and by the best of some picked
@@ -26,7 +26,7 @@ function auto(job: string | Workload, picks: readonly string[]): Row {
       ];
       const fit = (flags: readonly (string | number)[]): Promise<{ result: FitSummary; cpuSeconds: number }> =>
         motes([...common, ...flags, '--out', scratch, '--overwrite', '--quiet']);
-      const ours = await fit([]);
+      const ours = await fit(['--max-seconds', 90]);
       if (!ours.result.converged) throw new Error(ours.result.verdict);
       const rival = async (flags: string): Promise<{ seconds: number; text: string }> => {
         const { result, cpuSeconds } = await fit([...flags.split(' '), '--max-seconds', ours.result.seconds]);
@@ -49,7 +49,7 @@ const [SCREENED, WEIGHTED] = [by('delayed-acceptance', '--surrogate lna'), by('i
 
 export const autoRows: readonly Row[] = [
   auto('aphid-growth', [by('pmmh')]),
-  auto('boarding-school', [by('pmmh'), by('delayed-acceptance', '--surrogate knn')]),
+  auto(flu, [by('pmmh'), by('delayed-acceptance', '--surrogate knn')]),
   auto('eyam', [by('pmmh'), SCREENED, WEIGHTED]),
   auto('immigration-death', [by('acpmmh'), by('cpmmh', '--bridge modified-diffusion --particles 1')]),
   auto('lotka-volterra', [by('acpmmh'), by('acpmmh', '--bridge residual-lna')]),
