@@ -5,13 +5,15 @@ import type { Recipe, Setup } from './recipe.js';
 import type { FitPlan, FitState } from './state.js';
 import type { Dispatcher } from './tasks/tasks.js';
 
+const firstSetup = ({ recipe: { particles: _particles, ...setup } }: FitPlan): Setup => setup;
+
 /** What every stage of a fit works with. */
 export class FitContext {
   constructor(
     readonly problem: Problem,
     readonly plan: FitPlan,
     readonly tasks: Dispatcher,
-    readonly setup: Setup = plan.recipe,
+    readonly setup: Setup = firstSetup(plan),
   ) {}
 
   get dimension(): number {

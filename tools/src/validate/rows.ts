@@ -47,7 +47,7 @@ export const rows: readonly Row[] = [
     posterior(flu, { method }, fluPosterior),
     posterior(langevin, { method }, langevinPosterior),
   ]),
-  ...EYAM_CHOICES.map((choices) => posterior(eyam, choices, eyamPosterior, 2000)),
+  ...EYAM_CHOICES.map((choices) => posterior(eyam, choices, eyamPosterior, 1000)),
   shiftedSurrogate,
   posterior(
     immigrationDeath,

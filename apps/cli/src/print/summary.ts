@@ -20,7 +20,7 @@ export function summaryText(summary: FitSummary): string {
   return [
     rows.length > 0 ? table([header, ...rows]) : '',
     summary.verdict,
-    `Method ${summary.method}, filter ${summary.filter}${summary.particles ? ` with ${summary.particles} particles` : ''}: ${exactness}.`,
+    `Method ${summary.method}, filter ${summary.filter}${summary.particles ? ` with ${summary.particles} ${summary.particles === 1 ? 'particle' : 'particles'}` : ''}: ${exactness}.`,
     ...(summary.choice
       ? [
           ...summary.choice.reasons,

@@ -20,6 +20,8 @@ export class IntervalSampler extends TileDriver {
   onTile?: (lanes: number) => void;
   private readonly anchors = new Int32Array(TILE);
   private readonly initialLogWeights: Float64Array;
+  /** Of the states whose paths are rejected outside them. */
+  private readonly domains: readonly (readonly [number, number])[];
   private lanes = 0;
 
   constructor(
@@ -32,6 +34,8 @@ export class IntervalSampler extends TileDriver {
     this.points = new Float64Array(series.times.length * this.cloud.width);
     this.targets = new Float64Array(series.times.length * design.targetColumns.length);
     this.initialLogWeights = new Float64Array(paths);
+    const { dynamics, states } = design.compiled.plan.graph;
+    this.domains = dynamics.boundary === 'reject' ? states.map(({ domain }) => domain) : [];
   }
 
   /** The rows in groups with the same number of steps, which can share a tile. */
@@ -65,8 +69,14 @@ export class IntervalSampler extends TileDriver {
       const column = this.column(targetColumns[k]) + lane;
       for (let i = 0; i < count; i++) floats[column + i] = targets[row * targetColumns.length + k];
     }
+    // A proposed start may lie outside the domain, where the model's formulas need not be defined.
+    let logWeight = 0;
+    for (let k = 0; !initial && k < this.domains.length; k++) {
+      const value = points[(row - 1) * width + k];
+      if (value < this.domains[k][0] || value > this.domains[k][1]) logWeight = -Infinity;
+    }
     const weights = this.column(weightColumn) + lane;
-    for (let i = 0; i < count; i++) floats[weights + i] = initial ? this.initialLogWeights[firstPath + i] : 0;
+    for (let i = 0; i < count; i++) floats[weights + i] = initial ? this.initialLogWeights[firstPath + i] : logWeight;
     this.crossing.setLanes(lane, count, row);
   }
 
