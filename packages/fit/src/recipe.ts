@@ -35,10 +35,14 @@ export function withCorrelation(setup: Setup, correlation: number): Setup {
 /** The method, the filter, and whatever plugins their options name. */
 export function pluginsOf(
   { registry }: Problem,
-  { method, filter, options }: Omit<Setup, 'method'> & { method?: string },
+  { method, filter, options, correlation }: Omit<Setup, 'method'> & { method?: string },
 ): PluginInfo[] {
   const chosen = [...(method ? [registry.get('method', method)] : []), registry.get('filter', filter)];
-  const parts = chosen.flatMap((plugin) => Object.entries(optionsOf(plugin, options)));
+  // A method with its own likelihood has the filter only for a start, and only correlated particles are ordered.
+  const own = method && registry.get('method', method).likelihood === 'own';
+  const parts = (own ? chosen.slice(0, 1) : chosen)
+    .flatMap((plugin) => Object.entries(optionsOf(plugin, options)))
+    .filter(([kind]) => kind !== 'ordering' || correlation);
   const named = registry.plugins.filter((plugin) =>
     parts.some(([kind, id]) => plugin.kind === kind && plugin.id === id),
   );
