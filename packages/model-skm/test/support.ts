@@ -11,7 +11,7 @@ export async function load(plugins, id, settings = {}) {
 
 /** The log of the mean of bootstrap estimates. */
 export function logLikelihood({ model, series }, theta, particles, runs = 1, limits = {}) {
-  const options = { resampler: 'systematic', threshold: 0.8 };
+  const options = { resampler: 'systematic', threshold: 0.8, ordering: 'hilbert' };
   const filter = registry.get('filter', 'bootstrap').create({ model, series, particles, options, registry });
   const rng = stream('examples');
   return logMeanExp(
