@@ -158,6 +158,12 @@ importers:
       '@motes/filters':
         specifier: workspace:^
         version: link:../filters
+      '@motes/gaussian-filters':
+        specifier: workspace:^
+        version: link:../gaussian-filters
+      '@motes/gradients':
+        specifier: workspace:^
+        version: link:../gradients
       '@motes/likelihood-free':
         specifier: workspace:^
         version: link:../likelihood-free
@@ -167,12 +173,63 @@ importers:
       '@motes/mcmc':
         specifier: workspace:^
         version: link:../mcmc
+      '@motes/panels':
+        specifier: workspace:^
+        version: link:../panels
+      '@motes/smc':
+        specifier: workspace:^
+        version: link:../smc
+      '@motes/smoothers':
+        specifier: workspace:^
+        version: link:../smoothers
       '@motes/surrogate-knn':
         specifier: workspace:^
         version: link:../surrogate-knn
       '@motes/surrogate-lna':
         specifier: workspace:^
         version: link:../surrogate-lna
+
+  packages/gaussian-filters:
+    dependencies:
+      '@motes/compiler':
+        specifier: workspace:^
+        version: link:../compiler
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+      '@motes/filters':
+        specifier: workspace:^
+        version: link:../filters
+      '@motes/language':
+        specifier: workspace:^
+        version: link:../language
+      '@motes/math':
+        specifier: workspace:^
+        version: link:../math
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
+
+  packages/gradients:
+    dependencies:
+      '@motes/compiler':
+        specifier: workspace:^
+        version: link:../compiler
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+      '@motes/filters':
+        specifier: workspace:^
+        version: link:../filters
+      '@motes/language':
+        specifier: workspace:^
+        version: link:../language
+      '@motes/math':
+        specifier: workspace:^
+        version: link:../math
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
 
   packages/io:
     dependencies:
@@ -234,6 +291,24 @@ importers:
         specifier: ^1.6.0
         version: 1.6.0(typescript@5.9.3)
 
+  packages/model-hierarchical:
+    dependencies:
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
+
+  packages/model-seal:
+    dependencies:
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
+
   packages/model-sir:
     dependencies:
       '@motes/core':
@@ -245,6 +320,42 @@ importers:
       '@motes/core':
         specifier: workspace:^
         version: link:../core
+
+  packages/model-state-space:
+    dependencies:
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
+
+  packages/panels:
+    dependencies:
+      '@motes/bridges':
+        specifier: workspace:^
+        version: link:../bridges
+      '@motes/compiler':
+        specifier: workspace:^
+        version: link:../compiler
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+      '@motes/filters':
+        specifier: workspace:^
+        version: link:../filters
+      '@motes/language':
+        specifier: workspace:^
+        version: link:../language
+      '@motes/math':
+        specifier: workspace:^
+        version: link:../math
+      '@motes/mcmc':
+        specifier: workspace:^
+        version: link:../mcmc
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
 
   packages/report:
     dependencies:
@@ -282,6 +393,9 @@ importers:
       '@motes/core':
         specifier: workspace:^
         version: link:../core
+      '@motes/diagnostics':
+        specifier: workspace:^
+        version: link:../diagnostics
       '@motes/executors':
         specifier: workspace:^
         version: link:../executors
@@ -297,12 +411,21 @@ importers:
       '@motes/math':
         specifier: workspace:^
         version: link:../math
+      '@motes/model-hierarchical':
+        specifier: workspace:^
+        version: link:../model-hierarchical
+      '@motes/model-seal':
+        specifier: workspace:^
+        version: link:../model-seal
       '@motes/model-sir':
         specifier: workspace:^
         version: link:../model-sir
       '@motes/model-skm':
         specifier: workspace:^
         version: link:../model-skm
+      '@motes/model-state-space':
+        specifier: workspace:^
+        version: link:../model-state-space
       '@motes/report':
         specifier: workspace:^
         version: link:../report
@@ -321,6 +444,57 @@ importers:
       '@rgrove/parse-xml':
         specifier: ^4.2.3
         version: 4.2.3
+
+  packages/smc:
+    dependencies:
+      '@motes/bridges':
+        specifier: workspace:^
+        version: link:../bridges
+      '@motes/compiler':
+        specifier: workspace:^
+        version: link:../compiler
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+      '@motes/filters':
+        specifier: workspace:^
+        version: link:../filters
+      '@motes/language':
+        specifier: workspace:^
+        version: link:../language
+      '@motes/math':
+        specifier: workspace:^
+        version: link:../math
+      '@motes/mcmc':
+        specifier: workspace:^
+        version: link:../mcmc
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
+
+  packages/smoothers:
+    dependencies:
+      '@motes/compiler':
+        specifier: workspace:^
+        version: link:../compiler
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+      '@motes/filters':
+        specifier: workspace:^
+        version: link:../filters
+      '@motes/language':
+        specifier: workspace:^
+        version: link:../language
+      '@motes/math':
+        specifier: workspace:^
+        version: link:../math
+      '@motes/mcmc':
+        specifier: workspace:^
+        version: link:../mcmc
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
 
   packages/surrogate-knn:
     dependencies:
@@ -363,24 +537,60 @@ importers:
       '@motes/diagnostics':
         specifier: workspace:^
         version: link:../packages/diagnostics
+      '@motes/filters':
+        specifier: workspace:^
+        version: link:../packages/filters
       '@motes/fit':
         specifier: workspace:^
         version: link:../packages/fit
+      '@motes/gaussian-filters':
+        specifier: workspace:^
+        version: link:../packages/gaussian-filters
+      '@motes/gradients':
+        specifier: workspace:^
+        version: link:../packages/gradients
+      '@motes/io':
+        specifier: workspace:^
+        version: link:../packages/io
+      '@motes/language':
+        specifier: workspace:^
+        version: link:../packages/language
       '@motes/math':
         specifier: workspace:^
         version: link:../packages/math
+      '@motes/mcmc':
+        specifier: workspace:^
+        version: link:../packages/mcmc
+      '@motes/model-hierarchical':
+        specifier: workspace:^
+        version: link:../packages/model-hierarchical
+      '@motes/model-seal':
+        specifier: workspace:^
+        version: link:../packages/model-seal
       '@motes/model-sir':
         specifier: workspace:^
         version: link:../packages/model-sir
       '@motes/model-skm':
         specifier: workspace:^
         version: link:../packages/model-skm
+      '@motes/model-state-space':
+        specifier: workspace:^
+        version: link:../packages/model-state-space
+      '@motes/panels':
+        specifier: workspace:^
+        version: link:../packages/panels
       '@motes/run':
         specifier: workspace:^
         version: link:../packages/run
       '@motes/sbml':
         specifier: workspace:^
         version: link:../packages/sbml
+      '@motes/smc':
+        specifier: workspace:^
+        version: link:../packages/smc
+      '@motes/smoothers':
+        specifier: workspace:^
+        version: link:../packages/smoothers
       '@motes/surrogate-knn':
         specifier: workspace:^
         version: link:../packages/surrogate-knn

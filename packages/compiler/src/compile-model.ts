@@ -55,8 +55,14 @@ function schemaOf({ graph, motion }: Plan): DataSchema {
 /** Compiles model text, or a graph, to WebAssembly SIMD kernels. */
 export async function compileModel(source: string | ModelGraph, options: CompileOptions = {}): Promise<CompiledModel> {
   const graph = typeof source === 'string' ? parseModel(source, options) : source;
-  const plan = planModel(graph, options.registry ?? createRegistry(dynamicsPlugins));
   await loadAssembler();
+  return compileGraph(graph, options);
+}
+
+/** Compiles a graph that a method has derived from a model's, and so needs no wait for the assembler. */
+export function compileGraph(graph: ModelGraph, options: CompileOptions = {}): CompiledModel {
+  const registry = options.registry ?? createRegistry(dynamicsPlugins);
+  const plan = planModel(graph, registry);
   const compiled = compileVariant(plan);
   let withStoredNoise: Compiled | undefined;
   const outputs = evaluator(graph.outputs.map(({ value }) => value));

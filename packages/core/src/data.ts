@@ -6,6 +6,8 @@ export interface TimeAxis {
   readonly calendar?: { readonly origin: string; readonly days: number };
   /** In discrete time every row lies a whole number of units after the start. */
   readonly discrete?: boolean;
+  /** For a model without time: the data have no such column, and the rows of each unit are numbered from 1. */
+  readonly absent?: boolean;
 }
 
 export interface DataColumn {
@@ -18,6 +20,8 @@ export interface DataColumn {
 /** What a model needs from a table. */
 export interface DataSchema {
   readonly time: TimeAxis;
+  /** For a panel: the column that names each row's unit. Given the parameters, units are independent runs of the model. */
+  readonly unit?: string;
   /** The observed columns come first. */
   readonly columns: readonly DataColumn[];
 }
@@ -29,4 +33,6 @@ export type Data = Readonly<Record<string, ArrayLike<number | string | null>>>;
 export interface Series {
   readonly times: Float64Array;
   readonly columns: readonly Float64Array[];
+  /** For a panel, whose rows are sorted by unit and then by time. `starts` has each unit's first row, and ends with the number of rows. */
+  readonly units?: { readonly names: readonly string[]; readonly starts: Int32Array };
 }

@@ -1,5 +1,6 @@
+import type { Series } from './data.js';
 import type { Cloud, Tally } from './model.js';
-import type { Noise, Rng, StoredNoise } from './random.js';
+import type { Noise, Rng, StoredNoise, StreamKey } from './random.js';
 
 /** Exact means exact for the model's stated dynamics and step. */
 export type Exactness = 'exact' | { readonly approximate: string };
@@ -9,14 +10,16 @@ export interface Estimate extends Readonly<Tally> {
   readonly logLikelihood: number;
   /** The row at which every weight vanished. */
   readonly collapsedAt?: number;
+  /** From a weighted filter: the log of a factor of the likelihood that `logLikelihood` leaves out, to weight the draw with. */
+  readonly logWeight?: number;
 }
 
 export interface EstimateLimits {
   /** The run may be abandoned once its log-likelihood is certain to end below this. */
   readonly floor?: number;
-  /** Lowers the model's event limit. Like `rows` it changes the likelihood, so it serves only to search for a start. */
+  /** Lowers the model's event limit. It changes the likelihood, so it serves only to search for a start. */
   readonly eventLimit?: number;
-  /** Asks for the likelihood of the first rows alone. An estimator may ignore it. */
+  /** Asks for the likelihood of the first rows alone. */
   readonly rows?: number;
 }
 
@@ -40,6 +43,20 @@ export interface FilterTrace extends Estimate {
 /** The states of one trajectory at the times of the rows: `path[row][state]`. */
 export type Path = readonly Float64Array[];
 
+/** A run that stopped after some rows, as plain data. */
+export interface PausedRun extends Estimate {
+  readonly rows: number;
+  readonly memory: unknown;
+}
+
+/** A log-likelihood estimate that is a smooth function of the parameters and of standard normals. */
+export interface SmoothEstimator {
+  readonly normals: number;
+  /** Writes the gradient in `theta` and in the normals. They mean nothing where the estimate is zero. */
+  evaluate(theta: Float64Array, normals: Float64Array, byTheta: Float64Array, byNormals: Float64Array): Estimate;
+  path?(theta: Float64Array, normals: Float64Array, rng: Rng): Path;
+}
+
 /** A likelihood estimator: a pure function of the parameters and the noise. */
 export interface Estimator {
   /** False when the estimate is the likelihood itself, whatever the noise. */
@@ -54,6 +71,19 @@ export interface Estimator {
    * state it is a draw from the joint posterior.
    */
   path?(theta: Float64Array, noise: Noise): Path;
+  /**
+   * Gives what `estimate` gives for the first `rows` rows, but goes on from an earlier run with the same
+   * parameters and key. That run may have been made on a series that held only its rows.
+   */
+  extend?(theta: Float64Array, noise: StreamKey, rows: number, earlier?: PausedRun): PausedRun;
+  /**
+   * Makes the run that `estimate` makes, and writes a gradient in `theta`. For a known likelihood it is
+   * the true one. For an estimated one it need only be a function of the parameters and the noise.
+   */
+  gradient?(theta: Float64Array, noise: Noise, out: Float64Array): Estimate;
+  readonly smooth?: SmoothEstimator;
+  /** Turns to other data of the same model and keeps its memory, which makes a panel's many units cheap. */
+  bind?(series: Series): void;
 }
 
 /** Fills `ancestors` so that particle i has `ancestors.length · weights[i] / total` children on average. */

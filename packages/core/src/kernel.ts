@@ -4,7 +4,7 @@ import type { Rng, StoredNoise, StreamKey } from './random.js';
 
 /** A posterior: a prior and a likelihood that may be estimated. */
 export interface Target {
-  readonly parameters: Pick<ParameterSpace, 'names' | 'constrain'>;
+  readonly parameters: Pick<ParameterSpace, 'names' | 'constrain' | 'pullBack'>;
   readonly estimator: Estimator;
 }
 
@@ -24,6 +24,8 @@ export interface KernelState {
 
 export interface StepInfo {
   readonly outcome: 'accepted' | 'rejected' | 'outside-prior' | 'filter-collapsed';
+  /** Whether a Hamiltonian trajectory was cut short by an exploding error in its energy. */
+  readonly divergent?: boolean;
 }
 
 /** The shape of the posterior in unconstrained space, as warm-up has learnt it from all chains. */
@@ -47,4 +49,6 @@ export interface Kernel<State extends KernelState = KernelState> {
   adapt?(state: State, info: StepInfo): State;
   /** The latent path that goes with a state. Without this, the estimator finds it again from the state's noise. */
   path?(state: State): Path;
+  /** The values of the method's own quantities, in the order in which its plugin names them. */
+  quantities?(state: State): ArrayLike<number>;
 }

@@ -12,6 +12,8 @@ export interface ParameterSpace {
   /** Writes the parameters at `position` to `theta`. Returns the position's log prior, Jacobian included. */
   constrain(position: Float64Array, theta: Float64Array): number;
   unconstrain(theta: Float64Array): Float64Array;
+  /** Given a log-likelihood's gradient in `theta`, writes the gradient in the position of that plus the position's log prior. */
+  pullBack?(position: Float64Array, byTheta: Float64Array, out: Float64Array): void;
   /** The log prior density on the user's scale. Joint constraints cut it without renormalising it. */
   logPrior(theta: Float64Array): number;
   draw(rng: Rng): Float64Array;
@@ -60,6 +62,23 @@ export interface ParticleSystem {
   ceiling(row: number): number;
   /** Draws each observed column at `row` for every particle. The arrays are valid until the next call. */
   drawObservations?(row: number): readonly Float64Array[];
+  /** As `start`, but draws nothing: the caller writes the states and the log weights, and goes on at any row. */
+  begin?(theta: Float64Array, noise: Noise, eventLimit?: number): void;
+  /** Adds the log density of a row's observations to each log weight, without a move. */
+  score?(row: number): void;
+  /** The position of its random stream. Setting it after `begin` carries that stream on. */
+  stream?: Int32Array;
+  /** Turns to other data of the same model. */
+  bind?(series: Series): void;
+}
+
+/** States that move independently of all others, given the parameters. */
+export interface Block {
+  /** Where each state of its own clouds lies in the whole model's. */
+  readonly states: readonly number[];
+  /** The schema columns that observe these states alone. Its systems score only these, and draw them in this order. */
+  readonly columns: readonly number[];
+  particleSystem(series: Series, size: number): ParticleSystem;
 }
 
 /** The map x ↦ matrix · x + offset + noise · z, with z standard normal. Matrices are stored by rows. */
@@ -116,4 +135,8 @@ export interface Model {
   particleSystem(series: Series, size: number, movable?: boolean): ParticleSystem;
   /** Needs `linear-gaussian`. */
   linearGaussian?(series: Series): LinearGaussianSystem;
+  /** Needs `blocks`. An observed column that is in none of them is shared by several. */
+  blocks?(): readonly Block[];
+  /** Needs `graph`. A system in which each draw is replaced by its mean. It checks nothing: a fault gives weight zero. */
+  meanSystem?(series: Series, size: number): ParticleSystem;
 }

@@ -45,6 +45,12 @@ export interface FilterPlugin<Parsed = unknown> extends PluginInfo<Parsed> {
   readonly kind: 'filter';
   /** Whether it can work from stored noise. */
   readonly movable?: boolean;
+  /** What its estimators can differentiate: they have `gradient`, and if `smooth` that too. */
+  readonly derivatives?: 'gradient' | 'smooth';
+  /** Whether it takes a panel whole. Any other filter is run on each unit, and the results are joined. */
+  readonly panels?: boolean;
+  /** Whether, under these options, its estimates leave a factor to a weight. */
+  weighted?(options: Parsed): boolean;
   create(context: FilterContext<Parsed>): Estimator;
 }
 
@@ -73,6 +79,12 @@ export interface MethodPlugin<Parsed = unknown> extends PluginInfo<Parsed> {
   readonly filter?: string;
   /** Whether its draws carry importance weights. */
   readonly weighted?: boolean;
+  /** What the filter must be able to differentiate. */
+  readonly derivatives?: 'gradient' | 'smooth';
+  /** For a method with its own likelihood: whether it can serve a panel. */
+  readonly panels?: boolean;
+  /** Names of further quantities that its kernel reports with each draw, such as the effects of units. */
+  quantities?(model: Model, series: Series): readonly string[];
   create(target: Target, options: Parsed, context: MethodContext): Kernel;
 }
 

@@ -1,4 +1,4 @@
-import type { Cloud, Path } from '@motes/core';
+import type { Cloud, Path, Rng } from '@motes/core';
 
 interface Generation {
   /** For each particle kept, its place in the generation before. */
@@ -8,6 +8,17 @@ interface Generation {
 }
 
 const ROWS_BETWEEN_PRUNINGS = 8;
+
+/** One particle, by weight. */
+export function drawParticle(cloud: Cloud, rng: Rng): number {
+  let left = rng.uniform() * cloud.weigh().total;
+  let chosen = 0;
+  for (let particle = 0; particle < cloud.size && left > 0; particle++) {
+    if (cloud.weights[particle] > 0) chosen = particle;
+    left -= cloud.weights[particle];
+  }
+  return chosen;
+}
 
 /**
  * The particles' family tree. Lines that have died out are dropped, so with resampling it takes

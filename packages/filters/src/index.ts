@@ -4,7 +4,9 @@ import { kalman } from './kalman.js';
 import { orderingPlugins } from './orderings.js';
 import { resamplerPlugins } from './resamplers.js';
 
-export { ParticleFilter } from './particle-filter.js';
+export { Ancestry, drawParticle } from './ancestry.js';
+export { GaussianBelief } from './gaussian-belief.js';
+export { ParticleFilter, type RowResult, type Sweep } from './particle-filter.js';
 export * from './resampling.js';
 
 /** The filters, best first among those that apply, and the resamplers. */

@@ -1,4 +1,4 @@
-import type { FilterContext, NoiseStore, ParticleSystem, Rng } from '@motes/core';
+import type { Cloud, FilterContext, NoiseStore, ParticleSystem, Rng } from '@motes/core';
 import { normalCdf } from '@motes/math';
 import * as v from 'valibot';
 
@@ -17,6 +17,15 @@ export const RESAMPLING_OPTIONS = {
   ordering: v.optional(v.string(), 'hilbert'),
 };
 
+/** Multipliers that favour, in a resampling, the particles that promise most. */
+export interface LookAhead {
+  start(theta: Float64Array, rng: Rng, eventLimit?: number): void;
+  /** Multiplies the weights before the move to `row`, by factors above zero, and weighs the cloud. */
+  tilt(row: number, rng: Rng): ReturnType<Cloud['weigh']>;
+  /** Divides each weight by the multiplier of its particle, or of its ancestor. Returns the counted work of both. */
+  untilt(resampled: boolean): number;
+}
+
 /** When and how a filter resamples. */
 export interface Resampling {
   readonly threshold: number;
@@ -24,6 +33,7 @@ export interface Resampling {
   readonly work: number;
   /** Fills the cloud's ancestors from its weights. */
   resample(total: number, rng: Rng): void;
+  readonly lookAhead?: LookAhead;
 }
 
 /** Uniforms that move with the stored noise. */

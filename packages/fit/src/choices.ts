@@ -23,6 +23,8 @@ export interface Choices {
 export function methodObstacle({ model, registry }: Problem, method: MethodPlugin, noisy: boolean): string | undefined {
   if (noisy && method.likelihood === 'known')
     return 'it needs the likelihood itself, and this one can only be estimated';
+  if (model.schema.unit !== undefined && method.likelihood === 'own' && !method.panels)
+    return 'it cannot serve data on several units';
   return obstacleTo(method, model, registry);
 }
 
@@ -55,8 +57,20 @@ function select<Chosen extends FilterPlugin | MethodPlugin>(
 export const askedFilter = ({ filter, options }: Choices): string | undefined =>
   filter ?? (options?.bridge === undefined ? undefined : 'bridge');
 
-/** @param movable whether it must work from stored noise */
-export function chooseFilter({ model, registry }: Problem, choices: Choices, movable: boolean = false): FilterPlugin {
+/** What a method asks of the filter. */
+export interface FilterNeeds extends Pick<MethodPlugin, 'derivatives'> {
+  /** Whether it must work from stored noise. */
+  readonly movable?: boolean;
+}
+
+function unmetNeed(filter: FilterPlugin, { movable, derivatives }: FilterNeeds): string | undefined {
+  if (movable && !filter.movable) return 'it has no noise for a correlated method to move';
+  if (derivatives === 'smooth' && filter.derivatives !== 'smooth')
+    return 'the method needs an estimate that is differentiable in its noise, and resampling or drawing a count makes this one jump';
+  return derivatives && !filter.derivatives ? 'the method needs a gradient, and it has none' : undefined;
+}
+
+export function chooseFilter({ model, registry }: Problem, choices: Choices, needs: FilterNeeds = {}): FilterPlugin {
   if (!model.schema.columns.some(({ role }) => role === 'observed')) {
     throw new MotesError('no-observations', 'The model observes nothing, so it has no likelihood.', {
       hint: 'Say how the data arise, as in: observe cases ~ Poisson(mean = I)',
@@ -70,9 +84,7 @@ export function chooseFilter({ model, registry }: Problem, choices: Choices, mov
   return select(
     filters.sort((a, b) => blindLast(a.id) - blindLast(b.id)),
     asked ? registry.get('filter', asked) : undefined,
-    (plugin) =>
-      obstacleTo(plugin, model, registry) ??
-      (movable && !plugin.movable ? 'it has no noise for a correlated method to move' : undefined),
+    (plugin) => obstacleTo(plugin, model, registry) ?? unmetNeed(plugin, needs),
   );
 }
 

@@ -2,7 +2,7 @@ import { MotesError, type Seed } from '@motes/core';
 import { AUTO, FIRST_OPTIONS, impliedMethod, plainMethod } from './auto/plugin.js';
 import { askedFilter, type Choices, checkOptions, chooseFilter, chooseMethod } from './choices.js';
 import type { Problem } from './problem.js';
-import { createEstimator, optionsOf, type Setup, withCorrelation } from './recipe.js';
+import { createEstimator, isWeighted, optionsOf, type Setup, withCorrelation } from './recipe.js';
 import type { FitGoal, FitPlan } from './state.js';
 import { Workbench } from './tasks/workbench.js';
 import { CORRELATIONS } from './tuning/correlation.js';
@@ -43,7 +43,11 @@ export function planFit(problem: Problem, options: PlanOptions = {}): FitPlan {
   const asked = askedId === undefined ? undefined : problem.registry.get('method', askedId);
   if (asked) chooseMethod(problem, asked.id, false);
   const correlation = asked && asked.likelihood !== 'own' ? optionsOf(asked, given).correlation : undefined;
-  const filter = chooseFilter(problem, { ...options, filter: options.filter ?? asked?.filter }, Boolean(correlation));
+  const filter = chooseFilter(
+    problem,
+    { ...options, filter: options.filter ?? asked?.filter },
+    { movable: Boolean(correlation), derivatives: asked?.derivatives },
+  );
   const particles = wholeNumber('The number of particles', options.particles ?? asked?.particles ?? FIRST_PARTICLES);
   const { noisy } = createEstimator(problem, { filter: filter.id, particles, options: given });
   const method = chooseMethod(problem, askedId ?? plainMethod(noisy), noisy);
@@ -64,7 +68,7 @@ export function planFit(problem: Problem, options: PlanOptions = {}): FitPlan {
     chains: wholeNumber('The number of chains', options.chains ?? 4, 1, 256),
     recipe,
     noisy,
-    weighted: method.weighted === true,
+    weighted: isWeighted(problem, recipe),
     auto: !asked && given.proposal === undefined,
     tunesCorrelation: correlation === AUTO,
     fixedFilter: askedFilter(options) !== undefined,

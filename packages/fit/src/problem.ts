@@ -3,8 +3,13 @@ import { compileModel, dynamicsPlugins } from '@motes/compiler';
 import { createRegistry, type Data, type Model, type Plugin, type Registry, type Series, toSeries } from '@motes/core';
 import { diagnosticPlugins } from '@motes/diagnostics';
 import { filterPlugins } from '@motes/filters';
+import { gaussianFilterPlugins } from '@motes/gaussian-filters';
+import { gradientPlugins } from '@motes/gradients';
 import { likelihoodFreePlugins } from '@motes/likelihood-free';
 import { mcmcPlugins } from '@motes/mcmc';
+import { panelPlugins } from '@motes/panels';
+import { smcPlugins } from '@motes/smc';
+import { smootherPlugins } from '@motes/smoothers';
 import { knnPlugins } from '@motes/surrogate-knn';
 import { lnaPlugins } from '@motes/surrogate-lna';
 import { autoMethod } from './auto/plugin.js';
@@ -18,6 +23,11 @@ export const methodPlugins: readonly Plugin[] = [
   ...bridgePlugins,
   ...lnaPlugins,
   ...knnPlugins,
+  ...smcPlugins,
+  ...gaussianFilterPlugins,
+  ...smootherPlugins,
+  ...gradientPlugins,
+  ...panelPlugins,
   ...likelihoodFreePlugins,
   ...diagnosticPlugins,
 ];

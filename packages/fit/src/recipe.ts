@@ -28,6 +28,12 @@ export function createEstimator(
 
 export const optionsOf = (plugin: PluginInfo, options: Options): Options => parseOptions(plugin, options) as Options;
 
+/** Whether the draws carry importance weights, from the method or from the filter. */
+export function isWeighted({ registry }: Problem, { method, filter, options }: Setup): boolean {
+  const plugin = registry.get('filter', filter);
+  return registry.get('method', method).weighted === true || plugin.weighted?.(parseOptions(plugin, options)) === true;
+}
+
 export function withCorrelation(setup: Setup, correlation: number): Setup {
   return { ...setup, correlation, options: { ...setup.options, correlation } };
 }

@@ -11,3 +11,4 @@ export type { Family } from './laws/family.js';
 export * from './laws/law.js';
 export * from './model-graph.js';
 export * from './parse-model.js';
+export * from './reshape.js';

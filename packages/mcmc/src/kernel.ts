@@ -123,6 +123,7 @@ class MetropolisKernel implements Kernel<MetropolisState> {
       logLikelihood,
       noise,
       stored,
+      logWeight: given.logWeight,
       ...learnt,
       lessons: [],
       estimates: 0,

@@ -40,7 +40,9 @@ export function metropolis(
   const floor = acceptanceLevel(rng) + current.logLikelihood + current.logPrior - logPrior - logCorrection;
   const key = rng.key();
   const noise = correlation > 0 ? { key, correlation, from: current.stored } : key;
-  const { logLikelihood, collapsedAt } = estimator.estimate(theta, noise, { floor: exhaustive ? -Infinity : floor });
+  const { logLikelihood, collapsedAt, logWeight } = estimator.estimate(theta, noise, {
+    floor: exhaustive ? -Infinity : floor,
+  });
   if (!(logLikelihood + logPrior < Infinity)) {
     const values = parameters.names.map((name, k) => `${name} = ${theta[k]}`).join(', ');
     throw new MotesError('model-fault', `The log posterior is ${logLikelihood + logPrior} at ${values}.`, {
@@ -50,5 +52,9 @@ export function metropolis(
   if (!(logLikelihood > floor))
     return { logLikelihood, outcome: collapsedAt === undefined ? 'rejected' : 'filter-collapsed' };
   const stored = correlation > 0 ? estimator.keepNoise?.() : undefined;
-  return { accepted: { position, logPrior, logLikelihood, noise: key, stored }, logLikelihood, outcome: 'accepted' };
+  return {
+    accepted: { position, logPrior, logLikelihood, noise: key, stored, logWeight },
+    logLikelihood,
+    outcome: 'accepted',
+  };
 }

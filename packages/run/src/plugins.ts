@@ -4,8 +4,11 @@ import { isAbsolute, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { createRegistry, isMotesError, MotesError, type Plugin, type Registry } from '@motes/core';
 import { methodPlugins } from '@motes/fit';
+import { hierarchicalPlugins } from '@motes/model-hierarchical';
+import { sealPlugins } from '@motes/model-seal';
 import { sirPlugins } from '@motes/model-sir';
 import { skmPlugins } from '@motes/model-skm';
+import { stateSpacePlugins } from '@motes/model-state-space';
 
 export const isFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();
 
@@ -40,7 +43,14 @@ export async function importDefault(path: string): Promise<unknown> {
 
 /** The built-in plugins, and those that some modules export by default: each one plugin, or an array. */
 export async function loadRegistry(modules: readonly string[] = []): Promise<Registry> {
-  let registry = createRegistry([...methodPlugins, ...sirPlugins, ...skmPlugins]);
+  let registry = createRegistry([
+    ...methodPlugins,
+    ...sirPlugins,
+    ...skmPlugins,
+    ...sealPlugins,
+    ...stateSpacePlugins,
+    ...hierarchicalPlugins,
+  ]);
   for (const path of modules.map(locateModule)) {
     const exported = await importDefault(path);
     if (!exported) {

@@ -1,4 +1,5 @@
 import type { Row } from '../harness/row.js';
+import { rowsIn } from '../harness/topics.js';
 import { flu, jump, langevin, volatility } from '../workloads.js';
 import { autoRows } from './rows/auto.js';
 import { compileTime } from './rows/compile-time.js';
@@ -32,4 +33,5 @@ export const rows: readonly Row[] = [
   fitIterations,
   compileTime('seir', 'index age = 1..16'),
   compileTime('seals', 'observe pups[r]'),
+  ...(await rowsIn(new URL('topics/', import.meta.url))),
 ];

@@ -1,5 +1,6 @@
 import type { PlanOptions } from '@motes/fit';
 import type { Row } from '../harness/row.js';
+import { rowsIn } from '../harness/topics.js';
 import { eyam, flu, immigrationDeath, jump, kristensen, langevin, michaelisMenten, volatility } from '../workloads.js';
 import { calibration, calibrationControl } from './rows/calibration.js';
 import { diagnostics } from './rows/diagnostics.js';
@@ -66,4 +67,5 @@ export const rows: readonly Row[] = [
   dsmts,
   diagnostics,
   kills,
+  ...(await rowsIn(new URL('topics/', import.meta.url))),
 ];

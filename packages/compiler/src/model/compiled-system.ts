@@ -8,14 +8,16 @@ const OVERHEAD = { step: 40, row: 250 };
 
 /** Moves a cloud by the model's own kernels. A bridge overrides `advance`. */
 export class CompiledSystem extends TileDriver implements ParticleSystem {
-  readonly rows: number;
   readonly noiseStore?: NoiseStore;
   private drawn?: Float64Array[];
 
   constructor(compiled: Compiled, series: Series, size: number) {
     super(compiled, series, size);
-    this.rows = series.times.length;
     this.noiseStore = compiled.movable ? this.moving : undefined;
+  }
+
+  get rows(): number {
+    return this.schedule.steps.length;
   }
 
   advance(row: number, fromAncestors: boolean): void {
@@ -39,6 +41,18 @@ export class CompiledSystem extends TileDriver implements ParticleSystem {
     if (failed) throw this.fault();
     const { work } = this.compiled.kernels;
     this.work += steps * (OVERHEAD.step + cloud.size * work.step) + OVERHEAD.row + cloud.size * work.row;
+  }
+
+  score(row: number): void {
+    const { cloud, schedule } = this;
+    if (!schedule.observes(row)) return;
+    schedule.writeInputs(row, this.inputs);
+    for (let first = 0; first < cloud.size; first += TILE) {
+      this.loadTile(first);
+      const logWeights = cloud.logWeights.byteOffset + 8 * first;
+      if (this.kernels.score(this.tileBytes(first), logWeights, schedule.series.times[row], 0, 1)) throw this.fault();
+    }
+    this.work += OVERHEAD.row + cloud.size * this.compiled.kernels.work.row;
   }
 
   ceiling(row: number): number {

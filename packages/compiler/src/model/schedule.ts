@@ -13,6 +13,7 @@ export class Schedule {
     private readonly plan: Plan,
     readonly series: Series,
   ) {
+    if (series.units) throw new Error('A panel must be split into its units before a model runs on it.');
     const { graph, motion, reads } = plan;
     this.readers = rowReaders(graph, plan.inputs, series);
     this.steps = series.times.map((time, row) =>

@@ -2,7 +2,7 @@ import type { Noise, Series, Tally } from '@motes/core';
 import { Frame, stateColumn } from '../emit/frame.js';
 import { columnsWritten } from '../emit/model-kernels.js';
 import { instantiate } from '../runtime/instantiate.js';
-import { COLUMN, TILE } from '../runtime/layout.js';
+import { At, COLUMN, TILE } from '../runtime/layout.js';
 import { type Exports, Workspace } from '../runtime/workspace.js';
 import { MovingFeed, type NoiseFeed, NormalPool } from '../stored-noise/feed.js';
 import { modelFault } from './faults.js';
@@ -16,7 +16,7 @@ const WORK_PER_STORED_NORMAL = 3;
 /** A model's kernels bound to data and to a cloud: what any way of driving them needs. */
 export class TileDriver {
   readonly cloud: Workspace;
-  readonly schedule: Schedule;
+  schedule: Schedule;
   readonly kernels: Exports;
   /** The inputs that the kernels read. */
   readonly inputs: Float64Array;
@@ -28,6 +28,7 @@ export class TileDriver {
   work = 0;
   private readonly theta: Float64Array;
   private readonly flow?: FlowSolver;
+  private readonly schedules = new WeakMap<Series, Schedule>();
   private readonly eventNormals = new Float64Array(2 * TILE);
 
   constructor(
@@ -87,8 +88,21 @@ export class TileDriver {
     };
   }
 
-  /** Seeds the generator, takes the parameters, clears the counts, and draws the cloud's initial states. */
-  start(theta: Float64Array, noise: Noise, eventLimit = Infinity): void {
+  bind(series: Series): void {
+    this.schedule = this.schedules.get(series) ?? new Schedule(this.compiled.plan, series);
+    this.schedules.set(series, this.schedule);
+  }
+
+  get stream(): Int32Array {
+    return this.cloud.integers.slice(At.generator / 4, At.generator / 4 + 16);
+  }
+
+  set stream(words: Int32Array) {
+    this.cloud.integers.set(words, At.generator / 4);
+  }
+
+  /** Seeds the generator, takes the parameters and clears the counts. */
+  begin(theta: Float64Array, noise: Noise, eventLimit = Infinity): void {
     const { cloud } = this;
     const { floats } = cloud;
     const { graph } = this.compiled.plan;
@@ -101,12 +115,25 @@ export class TileDriver {
     this.moving.begin('key' in noise ? noise : { correlation: 0 });
     this.theta.set(theta);
     this.kernels.prepare();
+  }
+
+  start(theta: Float64Array, noise: Noise, eventLimit?: number): void {
+    this.begin(theta, noise, eventLimit);
+    this.drawInitial();
+  }
+
+  /** @param given whether the initial values read states that the caller has written to the cloud */
+  drawInitial(given = false): void {
+    const { cloud } = this;
+    const { floats } = cloud;
+    const { graph } = this.compiled.plan;
     this.schedule.writeInputs(0, this.inputs);
     cloud.logWeights.fill(0);
     for (let first = 0; first < cloud.size; first += TILE) {
       const bytes = this.tileBytes(first);
       // A particle that is lost at the start keeps what its lane held, which must not depend on an earlier run.
-      for (let k = 0; k < cloud.width; k++) floats.fill(0, this.column(k), this.column(k) + bytes / 8);
+      if (given) this.loadTile(first);
+      else for (let k = 0; k < cloud.width; k++) floats.fill(0, this.column(k), this.column(k) + bytes / 8);
       const failed = this.kernels.initial(
         bytes,
         cloud.logWeights.byteOffset + 8 * first,

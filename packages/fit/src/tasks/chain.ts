@@ -1,6 +1,6 @@
 import type { Geometry, KernelState, StreamKey } from '@motes/core';
 import { createRng } from '@motes/math';
-import type { Recipe } from '../recipe.js';
+import { isWeighted, type Recipe } from '../recipe.js';
 import { keepsPath, pathRecord } from '../sampling/path-records.js';
 import type { Workbench } from './workbench.js';
 
@@ -74,7 +74,7 @@ function around(geometry: Geometry, position: Float64Array): Geometry {
 /** Advances a chain. How its iterations are split into tasks makes no difference to it. */
 export function advanceChain(bench: Workbench, task: ChainTask): ChainResult {
   const { recipe, iterations, thin, warmup, pathSpacing } = task;
-  const weighted = !warmup && bench.problem.registry.get('method', recipe.method).weighted;
+  const weighted = !warmup && isWeighted(bench.problem, recipe);
   const { parameters } = bench.problem.model;
   const kernel = bench.kernel(recipe);
   const rng = createRng(task.chain.rng);
@@ -86,8 +86,14 @@ export function advanceChain(bench: Workbench, task: ChainTask): ChainResult {
     parameters.constrain(state.position, theta);
     const noise = rng.key();
     const estimator = bench.estimator(recipe);
-    const { logLikelihood } = estimator.estimate(theta, noise);
-    state = { ...state, noise, logLikelihood, stored: recipe.correlation ? estimator.keepNoise?.() : undefined };
+    const { logLikelihood, logWeight } = estimator.estimate(theta, noise);
+    state = {
+      ...state,
+      noise,
+      logLikelihood,
+      logWeight,
+      stored: recipe.correlation ? estimator.keepNoise?.() : undefined,
+    };
     if (state.logLikelihood > -Infinity) break;
   }
   if (task.geometry) state = kernel.init(state, around(task.geometry, state.position), rng);

@@ -20,22 +20,39 @@ export class Workbench {
 
   constructor(readonly problem: Problem) {}
 
+  private counting<Args extends unknown[], Result extends Estimate>(
+    run: (...args: Args) => Result,
+  ): (...args: Args) => Result {
+    return (...args: Args): Result => {
+      const result = run(...args);
+      addTally(this.tally, result);
+      return result;
+    };
+  }
+
+  private counted(inner: Estimator): Estimator {
+    const { smooth } = inner;
+    return {
+      noisy: inner.noisy,
+      estimate: this.counting(inner.estimate.bind(inner)),
+      extend: inner.extend && this.counting(inner.extend.bind(inner)),
+      gradient: inner.gradient && this.counting(inner.gradient.bind(inner)),
+      smooth: smooth && {
+        normals: smooth.normals,
+        evaluate: this.counting(smooth.evaluate.bind(smooth)),
+        path: smooth.path?.bind(smooth),
+      },
+      trace: inner.trace?.bind(inner),
+      path: inner.path?.bind(inner),
+      keepNoise: inner.keepNoise?.bind(inner),
+    };
+  }
+
   estimator(likelihood: Likelihood): Estimator {
     const { filter, particles, options, correlation } = likelihood;
     const key = JSON.stringify([filter, particles, options, correlation]);
     if (this.last?.key !== key) {
-      const inner = createEstimator(this.problem, likelihood);
-      const estimate = (...args: Parameters<Estimator['estimate']>): Estimate => {
-        const result = inner.estimate(...args);
-        addTally(this.tally, result);
-        return result;
-      };
-      const [trace, path, keepNoise] = [
-        inner.trace?.bind(inner),
-        inner.path?.bind(inner),
-        inner.keepNoise?.bind(inner),
-      ];
-      this.last = { key, estimator: { noisy: inner.noisy, estimate, trace, path, keepNoise } };
+      this.last = { key, estimator: this.counted(createEstimator(this.problem, likelihood)) };
     }
     return this.last.estimator;
   }
