@@ -26,7 +26,7 @@ export const bulkDepth = (dimension: number): number => 6 + 1.5 * dimension;
 
 /** Counted work of one search, beyond which an approximate filter should lead the way. */
 const WORK_BEFORE_LEADING = 6e7;
-const LEADER = 'lna';
+const LEADERS = ['lna', 'moment-kalman'];
 
 interface Outcomes {
   readonly outputs: Candidate[][];
@@ -34,8 +34,8 @@ interface Outcomes {
 }
 
 /** Many searches on the approximation, and as many again if they disagree. Returns their populations, best first. */
-async function lead(context: FitContext, tasks: readonly SearchTask[]): Promise<Outcomes> {
-  const likelihood = { filter: LEADER, particles: 1, options: {} };
+async function lead(context: FitContext, filter: string, tasks: readonly SearchTask[]): Promise<Outcomes> {
+  const likelihood = { filter, particles: 1, options: {} };
   const batch = (name: number): Promise<Outcomes> =>
     context.tasks.all(
       'search',
@@ -52,20 +52,22 @@ async function lead(context: FitContext, tasks: readonly SearchTask[]): Promise<
 }
 
 /**
- * Dear searches run on the linear noise approximation first, and go on from there with the filter
+ * Dear searches run on a Gaussian approximation first, and go on from there with the filter
  * itself, so the approximation decides nothing. If it misleads, the next round does without it.
  */
 async function searchWithLeader(context: FitContext, tasks: readonly SearchTask[]): Promise<Outcomes> {
   const { model, registry } = context.problem;
-  const leader = registry.list('filter').find(({ id }) => id === LEADER);
-  if (!leader || !context.plan.noisy || obstacleTo(leader, model, registry)) return context.tasks.all('search', tasks);
+  const leader = LEADERS.find((id) =>
+    registry.list('filter').some((filter) => filter.id === id && !obstacleTo(filter, model, registry)),
+  );
+  if (!leader || !context.plan.noisy) return context.tasks.all('search', tasks);
   const brief = await context.tasks.all(
     'search',
     tasks.slice(0, 2).map((task) => ({ ...task, mostWork: WORK_BEFORE_LEADING })),
   );
   const { tally } = brief;
   const isCheap = brief.outputs.every(({ length }) => length > 0);
-  const led = isCheap ? undefined : await attempt(() => lead(context, tasks));
+  const led = isCheap ? undefined : await attempt(() => lead(context, leader, tasks));
   const starts = led?.outputs.map((members) =>
     members[0].logLikelihood > -Infinity ? members.map(({ position }) => position) : undefined,
   );
