@@ -11,6 +11,7 @@ import {
   formula,
   input,
   logDensityOf,
+  momentsOf,
   parameter,
   parseModel,
   state,
@@ -90,8 +91,14 @@ describe.each(reference)('$law', ({ law: text, x: points, ...wanted }) => {
     }
   });
 
-  test('the density has mass 1, and draws fit it', () => {
-    expectDrawsToFitDensity(text, 10_000);
+  test('the density has mass 1, and draws fit it and any stated moments', () => {
+    const draws = expectDrawsToFitDensity(text, 10_000);
+    const moments = momentsOf(lawOf(text));
+    if (!moments) return;
+    const [mean, variance] = evaluator([moments.mean, moments.variance])({});
+    const average = (power) => draws.reduce((total, x) => total + (x - mean) ** power, 0) / draws.length;
+    expect(Math.abs(average(1))).toBeLessThan(4.5 * Math.sqrt(variance / draws.length));
+    expect(Math.abs(average(2) - variance)).toBeLessThan(4.5 * Math.sqrt(average(4) / draws.length));
   });
 });
 
@@ -106,6 +113,8 @@ test.each([
   ['LogUniform(min = 1, max = 100)', 20, 50],
   ['Gamma(shape = 3, rate = 2)', 200, Infinity],
   ['Gamma(shape = 3, rate = 2)', 0, 1e-20],
+  ['ShiftedGamma(bottom = -2, shape = 3, rate = 2)', 100, Infinity],
+  ['ReflectedGamma(top = 5, shape = 3, rate = 2)', -Infinity, -100],
   ['InverseGamma(shape = 3, scale = 2)', 0, 0.02],
   ['Exponential(rate = 1)', 500, Infinity],
   ['Beta(a = 2, b = 30)', 0.9, 1],

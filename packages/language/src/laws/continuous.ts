@@ -7,13 +7,16 @@ const NORMAL_QUANTILE = 'if(upper, -1, 1) * qnorm(p)';
 const REAL_LINE = ['-inf', 'inf'] as const;
 const HALF_LINE = ['0', 'inf'] as const;
 
+const gammaLogDensity = (x: string): string =>
+  `xlogy(shape - 1, ${x}) - lgamma(shape) + shape * log(finite(rate)) - finite(rate) * ${x}`;
+
 const gammaFamily: Family = {
   name: 'Gamma',
   parameters: { shape: 'positive', rate: 'positive' },
   alternatives: { scale: ['rate', '1 / scale'] },
   values: 'positive',
   support: HALF_LINE,
-  logDensity: 'xlogy(shape - 1, x) - lgamma(shape) + shape * log(finite(rate)) - finite(rate) * x',
+  logDensity: gammaLogDensity('x'),
   draw: 'anyGamma(shape) / rate',
   cdf: 'pgamma(rate * x, shape, upper)',
   quantile: 'qgamma(p, shape, upper) / rate',
@@ -92,6 +95,28 @@ export const CONTINUOUS_FAMILIES: readonly Family[] = [
     quantile: `exp(if(upper, log(max) - ${LOG_RANGE} * p, log(min) + ${LOG_RANGE} * p))`,
   },
   gammaFamily,
+  {
+    name: 'ShiftedGamma',
+    parameters: { bottom: 'number', ...gammaFamily.parameters },
+    alternatives: gammaFamily.alternatives,
+    values: 'real',
+    support: ['bottom', 'inf'],
+    logDensity: gammaLogDensity('(x - bottom)'),
+    draw: 'bottom + anyGamma(shape) / rate',
+    cdf: 'pgamma(rate * (x - bottom), shape, upper)',
+    quantile: 'bottom + qgamma(p, shape, upper) / rate',
+  },
+  {
+    name: 'ReflectedGamma',
+    parameters: { top: 'number', ...gammaFamily.parameters },
+    alternatives: gammaFamily.alternatives,
+    values: 'real',
+    support: ['-inf', 'top'],
+    logDensity: gammaLogDensity('(top - x)'),
+    draw: 'top - anyGamma(shape) / rate',
+    cdf: 'pgamma(rate * (top - x), shape, not upper)',
+    quantile: 'top - qgamma(p, shape, not upper) / rate',
+  },
   {
     name: 'InverseGamma',
     parameters: { shape: 'positive', scale: 'positive' },
