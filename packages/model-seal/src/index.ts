@@ -1,3 +1,5 @@
 import type { Plugin } from '@motes/core';
+import { greySealExample } from './grey-seal.js';
 
-export const sealPlugins: readonly Plugin[] = [];
+/** The grey seal models and examples. */
+export const sealPlugins: readonly Plugin[] = [greySealExample];
