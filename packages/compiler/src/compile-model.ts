@@ -1,4 +1,11 @@
-import { type Ability, createRegistry, type DataSchema, type Model, type Registry } from '@motes/core';
+import {
+  type Ability,
+  createRegistry,
+  type DataSchema,
+  type Factorisation,
+  type Model,
+  type Registry,
+} from '@motes/core';
 import { evaluator, type ModelGraph, type ModelSettings, nodesOf, parseModel, Uses } from '@motes/language';
 import { jump } from './dynamics/jump.js';
 import { ode } from './dynamics/ode.js';
@@ -6,7 +13,9 @@ import { binomial, discrete, euler, langevin, leap } from './dynamics/stepped.js
 import { argumentsOf, type Plan, planModel } from './model/blueprint.js';
 import { CompiledSystem } from './model/compiled-system.js';
 import { discreteness } from './model/discreteness.js';
+import { factorise } from './model/factorisation.js';
 import { createLinearGaussian, type LinearForm, linearForm } from './model/linear-gaussian.js';
+import { meanPlan } from './model/mean-plan.js';
 import { createParameterSpace } from './model/parameter-space.js';
 import { type Compiled, compileVariant } from './model/variant.js';
 import { type DynamicsPlugin, expressionsOf } from './motion.js';
@@ -71,12 +80,19 @@ export function compileGraph(graph: ModelGraph, options: CompileOptions = {}): C
     form ??= linearForm(plan);
     return form;
   };
+  let ofMeans: Compiled | undefined;
+  let blocks: Factorisation | string | undefined;
+  const factored = (): Factorisation | string => {
+    blocks ??= factorise(graph, registry);
+    return blocks;
+  };
   const reasons: Record<Ability, () => string | undefined> = {
     simulation: () => undefined,
     graph: () => undefined,
     'movable-noise': () => undefined,
     deterministic: () => (isDeterministic(plan) ? undefined : 'its states are random'),
     'linear-gaussian': () => (typeof linear() === 'string' ? (linear() as string) : undefined),
+    blocks: () => (typeof factored() === 'string' ? (factored() as string) : undefined),
     'observation-density'() {
       const exact = plan.observations.flatMap((each) => (each.law ? [] : [each]));
       const isDiscrete = exact.length > 0 ? discreteness(plan) : undefined;
@@ -111,6 +127,11 @@ export function compileGraph(graph: ModelGraph, options: CompileOptions = {}): C
       if (!movable) return new CompiledSystem(compiled, series, size);
       withStoredNoise ??= compileVariant(plan, { movable });
       return new CompiledSystem(withStoredNoise, series, size);
+    },
+    factorisation: () => factored() as Factorisation,
+    meanSystem(series, size) {
+      ofMeans ??= compileVariant(meanPlan(plan, registry));
+      return new CompiledSystem(ofMeans, series, size);
     },
     linearGaussian: (series) => createLinearGaussian(plan, linear() as LinearForm, series),
   };

@@ -81,6 +81,12 @@ export interface Block {
   particleSystem(series: Series, size: number): ParticleSystem;
 }
 
+export interface Factorisation {
+  readonly blocks: readonly Block[];
+  /** All the states, with only those columns that observe several blocks. */
+  readonly shared: Block;
+}
+
 /** The map x ↦ matrix · x + offset + noise · z, with z standard normal. Matrices are stored by rows. */
 export interface GaussianMap {
   readonly matrix: Float64Array;
@@ -108,6 +114,7 @@ export type Ability =
   | 'deterministic'
   | 'graph'
   | 'movable-noise'
+  | 'blocks'
   | (string & {});
 
 export interface Model {
@@ -135,8 +142,8 @@ export interface Model {
   particleSystem(series: Series, size: number, movable?: boolean): ParticleSystem;
   /** Needs `linear-gaussian`. */
   linearGaussian?(series: Series): LinearGaussianSystem;
-  /** Needs `blocks`. An observed column that is in none of them is shared by several. */
-  blocks?(): readonly Block[];
+  /** Needs `blocks`. */
+  factorisation?(): Factorisation;
   /** Needs `graph`. A system in which each draw is replaced by its mean. It checks nothing: a fault gives weight zero. */
   meanSystem?(series: Series, size: number): ParticleSystem;
 }

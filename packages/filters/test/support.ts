@@ -1,6 +1,8 @@
 import { compileModel } from '@motes/compiler';
 import { createRegistry, parseOptions } from '@motes/core';
 import { filterPlugins } from '@motes/filters';
+import { mean, variance } from '@motes/math';
+import { expect } from 'vitest';
 import { seriesOf } from '../../compiler/test/support.js';
 
 export const registry = createRegistry(filterPlugins);
@@ -63,4 +65,12 @@ export async function autoregression(y) {
     { y },
   );
   return { filter, ...condition(observed, states) };
+}
+
+/** The mean of the estimates must be the likelihood, within four standard errors, which must themselves be small. */
+export function expectUnbiased(logs, logLikelihood) {
+  const ratios = logs.map((log) => Math.exp(log - logLikelihood));
+  const error = Math.sqrt(variance(ratios) / ratios.length);
+  expect(error).toBeLessThan(0.06);
+  expect(Math.abs(mean(ratios) - 1)).toBeLessThan(4 * error);
 }
