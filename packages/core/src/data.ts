@@ -15,6 +15,8 @@ export interface DataColumn {
   readonly role: 'observed' | 'covariate';
   /** The values that the column's law can produce. */
   readonly values: 'real' | 'count' | 'positive' | 'non-negative';
+  /** For a covariate that is constant within each unit. */
+  readonly perUnit?: boolean;
 }
 
 /** What a model needs from a table. */

@@ -60,8 +60,9 @@ export function loglik(problem: Problem, values: Values, options: LoglikOptions 
   const runs = Array.from({ length: repeats }, () => {
     const noise = rng.key();
     const began = performance.now();
-    const { logLikelihood, exploded } = estimator.estimate(theta, noise);
-    return { noise, logLikelihood, exploded, milliseconds: performance.now() - began };
+    const { logLikelihood, logWeight = 0, exploded } = estimator.estimate(theta, noise);
+    const whole = logLikelihood === -Infinity ? logLikelihood : logLikelihood + logWeight;
+    return { noise, logLikelihood: whole, exploded, milliseconds: performance.now() - began };
   });
   const logs = runs.map((run) => run.logLikelihood);
   const { value, se } = logMeanExp(logs);

@@ -34,6 +34,14 @@ export function isWeighted({ registry }: Problem, { method, filter, options }: S
   return registry.get('method', method).weighted === true || plugin.weighted?.(parseOptions(plugin, options)) === true;
 }
 
+/** The names of what a method reports with each draw beside the model's quantities, such as the effects of units. */
+export function ownQuantities(
+  { model, series, registry }: Problem,
+  { method }: Pick<Setup, 'method'>,
+): readonly string[] {
+  return registry.get('method', method).quantities?.(model, series) ?? [];
+}
+
 export function withCorrelation(setup: Setup, correlation: number): Setup {
   return { ...setup, correlation, options: { ...setup.options, correlation } };
 }

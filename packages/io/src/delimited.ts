@@ -59,7 +59,7 @@ async function chooseReading(
   return best;
 }
 
-/** Drops comments, unless `#` is how a first column that the model ignores labels every row. */
+/** Drops comments, unless `#` is how a first column of names labels every row. */
 function withoutComments(file: string, rows: readonly Row[], width: number, labelled: boolean, note: Note): Row[] {
   const likeData = rows.filter((row) => row.comment && row.cells.length === width && /\d/.test(row.cells.join('')));
   const plain = rows.filter((row) => !row.comment);
@@ -104,14 +104,15 @@ export async function readDelimited(
   // csv-parse is slow on rows of another width than its first, so it starts under the header.
   const start = top[header.index + 1]?.number ?? top[header.index].number + 1;
   const below = await splitAllRows(file, lines.slice(start - 1), start, delimiter);
-  const uncommented = withoutComments(file, below, headers.length, !positions.includes(0), note);
+  const labelled = (wanted[positions.indexOf(0)]?.role ?? 'unit') === 'unit';
+  const uncommented = withoutComments(file, below, headers.length, labelled, note);
   const filled = uncommented.filter((row) => !isBlank(row));
   const isQuoted = ({ number }: Row): boolean => lines[number - 1].startsWith('"');
   if (hasRowNames({ file, delimiter, headers, positions }, filled, isQuoted, note)) {
     headers = ['', ...headers];
     positions = positions.map((position) => (position < 0 ? position : position + 1));
   }
-  const rows = dataRows(file, filled, positions, note);
+  const rows = dataRows(file, filled, wanted, positions, note);
   checkWidths({ file, delimiter, headers, positions }, rows);
   return gridTable({ file, format: delimiter }, headers, rows, wanted, positions);
 }

@@ -71,19 +71,30 @@ const SUMMARY = /^(?:(?:grand |sub)?totals?|sum|summe|gesamt|mean|average|median
 const SUMMARY_ALONE = new RegExp(`${SUMMARY.source}:?$`, 'i');
 
 /** A row of totals may have summed the times too, and would then pass for data. */
-function checkLastRow(file: string, rows: readonly Row[]): void {
+function checkLastRow(file: string, rows: readonly Row[], timed: boolean): void {
   const last = rows.at(-1);
   const position = last?.cells.findIndex((cell) => SUMMARY_ALONE.test(String(cell))) ?? -1;
   if (!last || position < 0 || rows.length < 3) return;
   if (rows.some((row) => row !== last && row.cells[position] === last.cells[position])) return;
-  const message = `${file}, row ${last.number}: the last row has a time, but is labelled ${shown(last.cells[position])}.`;
+  const message = `${file}, row ${last.number}: the last row ${timed ? 'has a time' : 'has values'}, but is labelled ${shown(last.cells[position])}.`;
   throw refusal('summary-row', message, 'Remove the row if it sums up the others. If it is data, change the label.');
 }
 
 /** The rows under a header, less blank ones, a row of units and a footer. */
-export function dataRows(file: string, below: readonly Row[], positions: readonly number[], note: Note): Row[] {
-  const used = ({ cells }: Row): Cell[] => positions.map((position) => cells[position] ?? '');
-  const timeless = (row: Row): boolean => !looksLikeTime(row.cells[positions[0]]);
+export function dataRows(
+  file: string,
+  below: readonly Row[],
+  wanted: readonly Wanted[],
+  positions: readonly number[],
+  note: Note,
+): Row[] {
+  const timed = wanted[0].role === 'time';
+  const numeric = positions.filter((position, k) => position >= 0 && wanted[k].role !== 'unit');
+  const used = ({ cells }: Row): Cell[] => numeric.map((position) => cells[position] ?? '');
+  // Without times, a row of data is known by a number, or by a mark for a missing one.
+  const marksData = (cell: Cell): boolean => looksLikeTime(cell) || (cell !== '' && isMissing(cell));
+  const timeless = (row: Row): boolean =>
+    timed ? !looksLikeTime(row.cells[positions[0]]) : !used(row).some(marksData);
   const isValue = (cell: Cell): boolean => isNumber(cell) || /^[<>≤≥~] ?\d/.test(String(cell));
   const isText = (row: Row): boolean => timeless(row) && !used(row).some(isValue);
   const isSummary = (row: Row): boolean => timeless(row) && row.cells.some((cell) => SUMMARY.test(String(cell)));
@@ -93,8 +104,8 @@ export function dataRows(file: string, below: readonly Row[], positions: readonl
   const start = rows.findIndex((row) => !isText(row));
   const end = rows.findLastIndex((row) => !isText(row) && !isSummary(row)) + 1;
   const body = rows.slice(start, end);
-  checkLastRow(file, body);
-  const isEmpty = (row: Row): boolean => timeless(row) && used(row).every(isMissing);
+  checkLastRow(file, body, timed);
+  const isEmpty = (row: Row): boolean => timed && timeless(row) && used(row).every(isMissing);
   noteSkipped(file, rows.slice(0, start), 'text under the header', note);
   noteSkipped(file, body.filter(isEmpty), 'a row with no time and no values', note);
   noteSkipped(file, rows.slice(end), 'a footer', note);

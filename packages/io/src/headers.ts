@@ -1,6 +1,6 @@
 import { type DataSchema, type MotesError, suggest } from '@motes/core';
 import type { TableOptions } from './options.js';
-import { refusal, shorten, tidy } from './table.js';
+import { refusal, shorten, tidy, unguarded } from './table.js';
 
 /** A column to look for. */
 export interface Wanted {
@@ -9,6 +9,7 @@ export interface Wanted {
   readonly header: string;
   readonly key: string;
   readonly required: boolean;
+  readonly role: 'time' | 'unit' | 'value';
 }
 
 /** Drops case and separators, but keeps two indices apart: `c[1,11]` is not `c[11,1]`, nor `CD4-` `CD4`. */
@@ -20,9 +21,13 @@ export function looseKey(header: string): string {
   return words.map((word, k) => (k > 0 && /^\d/.test(word) && /\d$/.test(words[k - 1]) ? ` ${word}` : word)).join('');
 }
 
-/** The columns that a model needs, with the time first. */
+/** The columns that a model needs, with the time first and then the unit, if it has them. */
 export function wantedColumns(schema: DataSchema, { columns = {}, optional = [] }: TableOptions): Wanted[] {
-  const names = [...new Set([schema.time.column, ...schema.columns.map(({ name }) => name)])];
+  const time =
+    schema.time.absent && (schema.unit !== undefined || schema.columns.length > 0) ? undefined : schema.time.column;
+  const names = [...new Set([time, schema.unit, ...schema.columns.map(({ name }) => name)])].filter(
+    (name) => name !== undefined,
+  );
   const mapped = new Map(Object.entries(columns));
   for (const [name, header] of mapped) {
     if (names.includes(name)) continue;
@@ -31,9 +36,16 @@ export function wantedColumns(schema: DataSchema, { columns = {}, optional = [] 
       : suggest(name, names, "model's columns");
     throw refusal('bad-option', `--column names "${name}", which the model does not read.`, hint);
   }
-  return names.map((name, k) => {
+  return names.map((name) => {
     const header = tidy(mapped.get(name) ?? name);
-    return { name, header, key: looseKey(header), required: k === 0 || mapped.has(name) || !optional.includes(name) };
+    const role = name === time ? 'time' : name === schema.unit ? 'unit' : 'value';
+    return {
+      name,
+      header,
+      key: looseKey(header),
+      role,
+      required: role !== 'value' || mapped.has(name) || !optional.includes(name),
+    };
   });
 }
 
@@ -42,9 +54,7 @@ export function candidates(headers: readonly string[], wanted: readonly Wanted[]
   const exact = new Map(wanted.map(({ header }) => [header, [] as number[]]));
   const loose = new Map(wanted.map(({ key }) => [key, [] as number[]]));
   headers.forEach((header, position) => {
-    // An apostrophe keeps a spreadsheet from running a header that starts like a formula.
-    const bare = header.replace(/^'\s*(?=[=+\-@])/, '');
-    (exact.get(header) ?? exact.get(bare) ?? loose.get(looseKey(header)))?.push(position);
+    (exact.get(header) ?? exact.get(unguarded(header)) ?? loose.get(looseKey(header)))?.push(position);
   });
   return wanted.map(({ header, key }) => (exact.get(header)?.length ? exact.get(header) : loose.get(key)) ?? []);
 }
@@ -62,7 +72,11 @@ function missingColumn(place: string, headers: readonly string[], { name, header
 /** The position of each wanted column among the headers, or -1 for an absent optional one. */
 export function locateColumns(place: string, headers: readonly string[], wanted: readonly Wanted[]): number[] {
   const owners = new Map<number, Wanted>();
-  return candidates(headers, wanted).map(([first = -1, second], k) => {
+  const found = candidates(headers, wanted);
+  // Some column must say how many rows there are.
+  if (found.every(({ length }) => length === 0))
+    throw missingColumn(place, headers, wanted.find(({ required }) => required) ?? wanted[0]);
+  return found.map(([first = -1, second], k) => {
     const column = wanted[k];
     if (first < 0) {
       if (column.required) throw missingColumn(place, headers, column);

@@ -1,4 +1,4 @@
 export { readSeries, readText } from './files.js';
 export type { DateOrder, DecimalMark, TableOptions } from './options.js';
 export { parseSeries } from './parse.js';
-export { csvLine, seriesToCsv } from './write.js';
+export { csvLine, placeHeaders, seriesToCsv } from './write.js';

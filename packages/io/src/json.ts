@@ -133,7 +133,7 @@ export function readJson(source: string, file: string, wanted: readonly Wanted[]
   }
   const headers = frame.keys.map(tidy);
   const positions = locateColumns(file, headers, wanted);
-  const { length } = frame.column(positions[0]);
+  const { length } = frame.column(positions.find((position) => position >= 0) as number);
   checkRowCount(file, length);
   const looseKeys = headers.map(looseKey);
   const columns = new Map<string, Column>();

@@ -8,6 +8,7 @@ import { numberReader } from './numbers.js';
 import type { TableOptions } from './options.js';
 import { type Note, refusal, type Table } from './table.js';
 import { readDateTimes, readNumberTimes } from './times.js';
+import { readUnitNames } from './unit-names.js';
 
 const JSON_START = /^\s*(?:```\w*\s+)?(?:\{\s*["'}]|\[\s*[[{\]])/;
 
@@ -61,15 +62,22 @@ export async function parseSeries(
   const note: Note = (message) => options.onNote?.(message.replace(/\p{Cc}/gu, '\uFFFD'));
   const table = await readTable(content, name, wantedColumns(schema, options), options, note);
 
-  const readNumbers = numberReader(table, options.decimal, note);
-  const times = schema.time.calendar
-    ? readDateTimes(table, schema.time, options.dateOrder, note)
-    : readNumberTimes(table, schema.time, readNumbers, note);
+  // Names such as 1.10 say nothing about how the file writes numbers.
+  const numeric = { ...table, columns: new Map([...table.columns].filter(([column]) => column !== schema.unit)) };
+  const readNumbers = numberReader(numeric, options.decimal, note);
+  const readTimes = (): (string | number | null)[] => {
+    if (schema.time.absent) return table.rows.map((_, row) => row + 1);
+    return schema.time.calendar
+      ? readDateTimes(table, schema.time, options.dateOrder, note)
+      : readNumberTimes(table, schema.time, readNumbers, note);
+  };
+  const times = readTimes();
+  const units = schema.unit === undefined ? [] : [[schema.unit, readUnitNames(table, schema.unit, note)]];
   const values = schema.columns.map(({ name, values }) => {
     const column = table.columns.get(name);
     return [name, column ? readNumbers(column, values === 'count') : table.rows.map(() => null)];
   });
-  const data: Data = Object.fromEntries([[schema.time.column, times], ...values]);
+  const data: Data = Object.fromEntries([[schema.time.column, times], ...units, ...values]);
   const headers = new Map(Array.from(table.columns, ([name, { header }]) => [name, header]));
   return toSeries(schema, data, { file: table.file, rows: table.rows, headers });
 }

@@ -40,6 +40,9 @@ export function tidy(text: string): string {
     .trim();
 }
 
+/** Takes off the apostrophe that keeps a spreadsheet from running text that starts like a formula. */
+export const unguarded = (text: string): string => text.replace(/^'\s*(?=[=+\-@])/, '');
+
 /** A value of JSON or of a workbook as a cell. */
 export function toCell(value: unknown): Cell {
   if (typeof value === 'string') return tidy(value);

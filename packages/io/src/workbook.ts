@@ -150,6 +150,6 @@ export async function readWorkbook(
   const { index, headers } = sheet.header;
   const positions = locateColumns(`${file}, row ${sheet.rows[index].number}`, headers, wanted);
   noteSkipped(file, sheet.rows.slice(0, index), 'text above the header', note);
-  const rows = dataRows(file, sheet.rows.slice(index + 1), positions, note);
+  const rows = dataRows(file, sheet.rows.slice(index + 1), wanted, positions, note);
   return gridTable({ file, format: 'xlsx' }, headers, rows, wanted, positions);
 }

@@ -1,4 +1,4 @@
-import { type DataSchema, formatTime, parseTime, type Series, type TimeAxis } from '@motes/core';
+import { type DataSchema, formatTime, parseTime, type Series, type TimeAxis, unitOfRow } from '@motes/core';
 
 function numberCell(value: number): string {
   if (Number.isFinite(value)) return Object.is(value, -0) ? '-0' : String(value);
@@ -30,11 +30,20 @@ function timeCell(axis: TimeAxis, time: number): string | number {
   return Object.is(parseTime(axis, date), time) ? date : `${axis.calendar.origin} + ${numberCell(time)}`;
 }
 
+/** The headers of the columns that say which row of a series is meant: its unit, if any, and its time. */
+export function placeHeaders({ time, unit }: DataSchema): string[] {
+  return unit === undefined ? [time.column] : [unit, time.column];
+}
+
 /** A series as CSV that `parseSeries` reads back exactly. */
-export function seriesToCsv(schema: DataSchema, { times, columns }: Series): string {
-  const header = csvLine([schema.time.column, ...schema.columns.map(({ name }) => name)]);
-  const lines = Array.from(times, (time, row) =>
-    csvLine([timeCell(schema.time, time), ...columns.map((column) => column[row])]),
+export function seriesToCsv(schema: DataSchema, series: Series): string {
+  const header = csvLine([...placeHeaders(schema), ...schema.columns.map(({ name }) => name)]);
+  const lines = Array.from(series.times, (time, row) =>
+    csvLine([
+      ...(series.units ? [series.units.names[unitOfRow(series, row)]] : []),
+      timeCell(schema.time, time),
+      ...series.columns.map((column) => column[row]),
+    ]),
   );
   return header + lines.join('');
 }

@@ -6,8 +6,8 @@ import type { Law } from './laws/law.js';
 export const BOUNDARY_RULES = ['clamp', 'reject', 'free'] as const;
 export type BoundaryRule = (typeof BOUNDARY_RULES)[number];
 
-/** How a covariate runs between rows: the earlier row's value, a straight line, or the later row's value. */
-export const INTERPOLATIONS = ['constant', 'linear', 'backward'] as const;
+/** How a covariate runs between rows: the earlier row's value, a straight line, the later row's value, or one value for the whole unit. */
+export const INTERPOLATIONS = ['constant', 'linear', 'backward', 'unit'] as const;
 export type Interpolation = (typeof INTERPOLATIONS)[number];
 
 export interface DynamicsSettings {
@@ -32,6 +32,11 @@ export interface StateNode {
   readonly domain: readonly [number, number];
   /** Whether reactions change it. */
   readonly species: boolean;
+  /**
+   * For an effect of a unit, which nothing moves: its law, in parameters, covariates of the unit and other effects
+   * (as states). `initial` is a draw from it, and other initial values that read the effect share that draw.
+   */
+  readonly effect?: Law;
   readonly site: Site;
 }
 

@@ -1,10 +1,18 @@
 import { MotesError, suggest } from '@motes/core';
-import { lowerData, lowerOutputs } from './elaborate/data.js';
+import { checkColumnRoles, lowerData, lowerOutputs } from './elaborate/data.js';
 import { lowerEvents } from './elaborate/events.js';
 import { Lowering } from './elaborate/lowering.js';
 import { lowerParameters } from './elaborate/parameters.js';
 import { lowerEquations, lowerReactions, lowerStates, lowerUpdates } from './elaborate/process.js';
-import { dynamicsSettings, type ModelSettings, onlyStatement, timeAxis } from './elaborate/settings.js';
+import {
+  dynamicsSettings,
+  isTimeless,
+  type ModelSettings,
+  onlyStatement,
+  rowAxis,
+  timeAxis,
+} from './elaborate/settings.js';
+import { unitColumn } from './elaborate/units.js';
 import { constantValue } from './graph/expr.js';
 import { LIMITS } from './limits.js';
 import type { ModelGraph } from './model-graph.js';
@@ -12,7 +20,7 @@ import { parseStatements } from './syntax/statement.js';
 import type { Statement } from './syntax/tree.js';
 
 function checkSize({ symbols }: Lowering, kind: 'state' | 'param', limit: number): void {
-  const elements = symbols.elements(kind);
+  const elements = [...symbols.elements(kind), ...(kind === 'state' ? symbols.elements('effect') : [])];
   if (elements.length <= limit) return;
   const what = kind === 'state' ? 'states' : 'parameters';
   throw new MotesError('limit', `The model has ${elements.length} ${what}; the limit is ${limit}.`, {
@@ -95,20 +103,27 @@ export function parseModel(text: string, settings: ModelSettings = {}): ModelGra
       .map((element) => [element.name, constantValue(lowering.meaningOf(element, element.statement.at)) as number]),
   );
   const parameters = lowerParameters(lowering);
-  const { columns, ...data } = lowerData(lowering, time?.column ?? 'time');
+  const { columns, ...data } = lowerData(lowering);
   const process = {
     reactions: lowerReactions(lowering),
     equations: lowerEquations(lowering),
     updates: lowerUpdates(lowering),
   };
-  const events = lowerEvents(lowering, symbols.elements('state').length + lowering.tallies.length);
+  const events = lowerEvents(lowering, lowering.stateCount + lowering.tallies.length);
   const memories = events.map(({ site }) => ({ name: site.label, restarts: false }));
   const axis = timeAxis(time, lowering, process.updates.length > 0);
+  const dynamics = dynamicsSettings(statements, lowering, settings, defaultDynamics(process));
+  const states = lowerStates(lowering, process.reactions, axis.start);
+  const timeless = isTimeless(statements, lowering);
+  const unit = unitColumn(statements, timeless ? undefined : axis.column);
+  const names = [unit, ...[...columns, ...states].map(({ name }) => name)];
+  const schema = { time: timeless ? rowAxis(axis, names) : axis, ...(unit !== undefined && { unit }), columns };
+  checkColumnRoles(lowering, schema);
   const graph: ModelGraph = {
-    schema: { time: axis, columns },
-    dynamics: dynamicsSettings(statements, lowering, settings, defaultDynamics(process)),
+    schema,
+    dynamics,
     constants,
-    states: lowerStates(lowering, process.reactions, axis.start),
+    states,
     tallies: [...lowering.tallies.map(({ name, restarts }) => ({ name, restarts })), ...memories],
     events,
     outputs: lowerOutputs(lowering),

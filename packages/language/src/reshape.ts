@@ -11,7 +11,11 @@ function mapValues<Key>(entries: ReadonlyMap<Key, Expr>, rewrite: Rewrite): Map<
 export function mapGraph(graph: ModelGraph, rewrite: Rewrite): ModelGraph {
   return {
     ...graph,
-    states: graph.states.map((each) => ({ ...each, initial: rewrite(each.initial) })),
+    states: graph.states.map((each) => ({
+      ...each,
+      initial: rewrite(each.initial),
+      ...(each.effect && { effect: mapLaw(each.effect, rewrite) }),
+    })),
     reactions: graph.reactions.map((each) => ({ ...each, hazard: rewrite(each.hazard) })),
     equations: graph.equations.map((each) => ({
       ...each,

@@ -44,6 +44,7 @@ export class InputTable {
       );
     }
     const value = (at: 'gap-start' | 'row'): Expr => this.node({ kind: 'covariate', column, at });
+    if (interpolation === 'unit') return this.node({ kind: 'covariate', column, at: 'start' });
     if (interpolation !== 'linear') return value(interpolation === 'constant' ? 'gap-start' : 'row');
     const [from, to] = (['gap-start', 'row'] as const).map((at) => this.node({ kind: 'time', at }));
     // This form cannot round to below zero between values that are not.
@@ -70,6 +71,7 @@ function covariateValues(graph: ModelGraph, { times, columns }: Series, column: 
   const grid = [start, ...times];
   const values = Float64Array.from([times[0] === start ? columns[column][0] : Number.NaN, ...columns[column]]);
   const interpolation = graph.covariates.get(column)?.interpolation;
+  if (interpolation === 'unit') return values.fill(values.find((value) => !Number.isNaN(value)) ?? Number.NaN);
   let known = -1;
   for (let next = 0; interpolation && next <= values.length; next++) {
     if (Number.isNaN(values[next])) continue;
@@ -112,6 +114,16 @@ export function missingInput(
     return new MotesError('lag-missing', message, { hint: `Say what to use there, as in lag(${name}, default = 0).` });
   }
   const name = wanted.kind === 'covariate' ? columns[wanted.column].name : axis.column;
+  if (wanted.kind === 'covariate' && (axis.absent || columns[wanted.column].perUnit)) {
+    const where = columns[wanted.column].perUnit
+      ? 'for a unit'
+      : wanted.at === 'row'
+        ? `in row ${times[row]}`
+        : 'at the start';
+    return new MotesError('covariate-range', `Covariate "${name}" has no value ${where}, where the model needs one.`, {
+      hint: `Fill in the cell, or remove the row. An initial value can read only a covariate of the unit: covariate ${name} unit`,
+    });
+  }
   const time = formatTime(
     axis,
     wanted.at === 'row' ? times[row] : ((wanted.at === 'gap-start' ? times[row - 1] : undefined) ?? axis.start),

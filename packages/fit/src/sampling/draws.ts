@@ -41,9 +41,9 @@ const evenPlaces = (count: number, total: number): number[] =>
 
 /** The kept draws of all chains. Weighted draws are resampled as they are read, so every reader gets equal weights. */
 export class Draws {
-  /** The sampler's columns, which end in `__`, then the parameters, then the derived quantities, then any log weight. */
+  /** The sampler's columns, which end in `__`, then the quantities, then any log weight. */
   readonly columns: readonly string[];
-  /** The parameters and the derived quantities. */
+  /** The parameters, the derived quantities and the method's own. */
   readonly quantities: readonly string[];
   /** Draws in each chain. */
   length = 0;
@@ -55,8 +55,10 @@ export class Draws {
     { parameters }: Model,
     readonly chains: number,
     readonly weighted: boolean = false,
+    /** What the method reports beside the model's quantities, such as the effects of units. */
+    readonly ownQuantities: readonly string[] = [],
   ) {
-    this.quantities = [...parameters.names, ...parameters.derivedNames];
+    this.quantities = [...parameters.names, ...parameters.derivedNames, ...ownQuantities];
     this.columns = [...SAMPLER_COLUMNS, ...this.quantities, ...(weighted ? [WEIGHT_COLUMN] : [])];
     this.parameterCount = parameters.names.length;
     this.stored = Array.from({ length: chains }, () => ({ blocks: [], starts: [] }));

@@ -1,6 +1,6 @@
 import type { Geometry, KernelState, StreamKey } from '@motes/core';
 import { createRng } from '@motes/math';
-import { isWeighted, type Recipe } from '../recipe.js';
+import { isWeighted, ownQuantities, type Recipe } from '../recipe.js';
 import { keepsPath, pathRecord } from '../sampling/path-records.js';
 import type { Workbench } from './workbench.js';
 
@@ -9,6 +9,8 @@ export interface ChainCounts {
   iterations: number;
   accepted: number;
   collapsed: number;
+  /** Hamiltonian trajectories that were cut short. */
+  divergent: number;
   /** Acceptances since the last draw that was kept. */
   acceptedLately: number;
   /** Rejections in a row: now, and at worst. */
@@ -28,6 +30,7 @@ export const noCounts = (): ChainCounts => ({
   iterations: 0,
   accepted: 0,
   collapsed: 0,
+  divergent: 0,
   acceptedLately: 0,
   stay: 0,
   longestStay: 0,
@@ -99,8 +102,8 @@ export function advanceChain(bench: Workbench, task: ChainTask): ChainResult {
   if (task.geometry) state = kernel.init(state, around(task.geometry, state.position), rng);
 
   const kept = Math.floor((counts.iterations + iterations) / thin) - Math.floor(counts.iterations / thin);
-  const width =
-    SAMPLER_COLUMNS.length + theta.length + (warmup ? 0 : parameters.derivedNames.length) + (weighted ? 1 : 0);
+  const reported = warmup ? 0 : parameters.derivedNames.length + ownQuantities(bench.problem, recipe).length;
+  const width = SAMPLER_COLUMNS.length + theta.length + reported + (weighted ? 1 : 0);
   const paths: number[][] = [];
   const rows = new Float64Array(kept * width);
   const noises = new Int32Array(kept * 4);
@@ -111,6 +114,7 @@ export function advanceChain(bench: Workbench, task: ChainTask): ChainResult {
     counts.accepted += accepted;
     counts.acceptedLately += accepted;
     counts.collapsed += Number(step.info.outcome === 'filter-collapsed');
+    counts.divergent += Number(step.info.divergent === true);
     counts.stay = accepted ? 0 : counts.stay + 1;
     if (counts.stay > counts.longestStay) {
       counts.longestStay = counts.stay;
@@ -125,6 +129,8 @@ export function advanceChain(bench: Workbench, task: ChainTask): ChainResult {
       parameters.constrain(state.position, theta);
       rows.set(theta, start);
       rows.set(parameters.derive(theta), start + theta.length);
+      if (reported > parameters.derivedNames.length)
+        rows.set(kernel.quantities?.(state) ?? [], start + theta.length + parameters.derivedNames.length);
       if (weighted) rows[(row + 1) * width - 1] = state.logWeight ?? 0;
       const index = counts.iterations / thin - 1;
       if (kernel.path && !weighted && pathSpacing && keepsPath(index, pathSpacing))

@@ -15,6 +15,7 @@ export const PLACES = {
   subscript: { name: 'A subscript or range', allows: 0 },
   prior: { name: 'A prior', allows: Uses.parameter },
   constraint: { name: 'A constraint', allows: Uses.parameter },
+  effect: { name: 'An effect', allows: MOVING & ~Uses.time },
   initial: { name: 'An initial value', allows: MOVING | Uses.random },
   event: { name: 'An event', allows: MOVING & ~Uses.covariate },
   output: { name: 'An output', allows: MOVING & ~Uses.covariate },

@@ -1,4 +1,4 @@
-import { type DataColumn, MotesError, suggest } from '@motes/core';
+import { type DataColumn, type DataSchema, MotesError, suggest } from '@motes/core';
 import type { Expr } from '../graph/expr.js';
 import { Uses, withArgs } from '../graph/expr.js';
 import { mapLaw } from '../laws/law.js';
@@ -7,6 +7,7 @@ import { PLACES, permit } from './context.js';
 import type { Lowering } from './lowering.js';
 import { oneOf } from './settings.js';
 import { siteOf } from './symbols.js';
+import { isPerUnit } from './units.js';
 
 /** In an observation a draw means its latest value, which a hidden state keeps. */
 function latestDraws(lowering: Lowering): (expr: Expr) => Expr {
@@ -24,7 +25,6 @@ function latestDraws(lowering: Lowering): (expr: Expr) => Expr {
 /** The observations and covariates, and the data columns that they read: observed ones first. */
 export function lowerData(
   lowering: Lowering,
-  timeColumn: string,
 ): Pick<ModelGraph, 'observations' | 'covariates'> & { columns: DataColumn[] } {
   const observed = lowering.symbols.elements('observe');
   const given = lowering.symbols.elements('covariate');
@@ -36,20 +36,6 @@ export function lowerData(
       ? { column, site, law: mapLaw(law, latest) }
       : { column, site, exact: latest(lowering.rightSide(element, PLACES.observation)) };
   });
-  const taken = new Set([timeColumn]);
-  for (const element of [...observed, ...given]) {
-    if (taken.has(element.name)) {
-      throw new MotesError(
-        'repeated-name',
-        `The column "${element.name}" is already used, as the time or an observation.`,
-        {
-          at: siteOf(element).at,
-          hint: 'Give each column one role. lag() reads the earlier values of an observed column.',
-        },
-      );
-    }
-    taken.add(element.name);
-  }
   const covariates = new Map(
     given.map((element) => {
       const word = element.statement.interpolation;
@@ -61,9 +47,30 @@ export function lowerData(
     ...observed.map(
       ({ name }, k): DataColumn => ({ name, role: 'observed', values: observations[k].law?.family.values ?? 'real' }),
     ),
-    ...given.map(({ name }): DataColumn => ({ name, role: 'covariate', values: 'real' })),
+    ...given.map(
+      ({ name, statement }): DataColumn => ({
+        name,
+        role: 'covariate',
+        values: 'real',
+        ...(isPerUnit(statement) && { perUnit: true }),
+      }),
+    ),
   ];
   return { observations, covariates, columns };
+}
+
+export function checkColumnRoles({ symbols }: Lowering, { time, unit }: DataSchema): void {
+  const taken = new Set([time.column, unit]);
+  for (const element of [...symbols.elements('observe'), ...symbols.elements('covariate')]) {
+    if (taken.has(element.name)) {
+      const role = element.name === unit ? 'the unit' : 'the time or an observation';
+      throw new MotesError('repeated-name', `The column "${element.name}" is already used, as ${role}.`, {
+        at: siteOf(element).at,
+        hint: 'Give each column one role. lag() reads the earlier values of an observed column.',
+      });
+    }
+    taken.add(element.name);
+  }
 }
 
 export function lowerOutputs(lowering: Lowering): ModelGraph['outputs'] {

@@ -23,7 +23,7 @@ import { lowerLaw } from './law.js';
 import { type Element, type Scope, Symbols, siteOf } from './symbols.js';
 
 type Call = SyntaxOf<'call'>;
-type Defined = Element<'const' | 'let' | 'param' | 'state' | 'draw' | 'next' | 'd' | 'observe'>;
+type Defined = Element<'const' | 'let' | 'param' | 'state' | 'effect' | 'draw' | 'next' | 'd' | 'observe'>;
 
 /** A hidden state: the total of a reaction or a draw since the previous row, or a draw's latest value. */
 export interface TallyRequest {
@@ -40,6 +40,8 @@ const FRAMES_OF_CALL = 6;
 export class Lowering {
   readonly symbols: Symbols;
   readonly tallies: TallyRequest[] = [];
+  /** Whether any expression has read the time, or rows before its own. */
+  readsTime = false;
   /** `dt`, then the Brownian motions. */
   private readonly differentials = new Map([['dt', 0]]);
   private readonly values = new Map<Element, Expr>();
@@ -56,12 +58,18 @@ export class Lowering {
     this.symbols = new Symbols(statements, (syntax, scope) => this.wholeNumber(syntax, scope));
   }
 
+  /** The effects are numbered after the declared states, and the tallies after both. */
+  get stateCount(): number {
+    return this.symbols.elements('state').length + this.symbols.elements('effect').length;
+  }
+
   /** The position of an element among the parameters, the states or the data columns. */
   indexOf(element: Element): number {
     const { kind } = element.statement;
     let numbers = this.numbering.get(kind);
     if (!numbers) {
-      const before = kind === 'covariate' ? this.symbols.elements('observe').length : 0;
+      const follows = kind === 'covariate' ? 'observe' : kind === 'effect' ? 'state' : undefined;
+      const before = follows ? this.symbols.elements(follows).length : 0;
       numbers = new Map(this.symbols.elements(kind).map((each, index) => [each, before + index]));
       this.numbering.set(kind, numbers);
     }
@@ -134,6 +142,7 @@ export class Lowering {
       case 'param':
         return parameter(this.indexOf(element));
       case 'state':
+      case 'effect':
         return state(this.indexOf(element));
       case 'covariate':
         return { op: 'data', cell: { column: this.indexOf(element), lag: 0 }, ...nodeOver([], Uses.covariate) };
@@ -160,7 +169,7 @@ export class Lowering {
         hint: 'Use smaller indices.',
       });
     }
-    return state(this.symbols.elements('state').length + index, Uses.history);
+    return state(this.stateCount + index, Uses.history);
   }
 
   private tooDeep(at: Location): MotesError {
@@ -238,7 +247,10 @@ export class Lowering {
     if ((name === 'dt' && !subscripts) || name.startsWith('dW')) return this.differential(head, scope);
     const known = subscripts ? undefined : NAMED_CONSTANTS.get(name);
     if (known !== undefined) return constant(known);
-    if (!subscripts && (name === 't' || name === this.timeColumn)) return TIME;
+    if (!subscripts && (name === 't' || name === this.timeColumn)) {
+      this.readsTime = true;
+      return TIME;
+    }
     let hint = suggest(name, [...scope.keys(), ...this.symbols.names('value')], 'names defined');
     if (/^d[wBZ]\d*$/.test(name)) hint = 'The name of a Brownian motion begins with dW.';
     if (/[²³]$/.test(name)) hint = 'Write a power with ^, as in x^2.';
@@ -336,6 +348,7 @@ export class Lowering {
       });
     }
     const column = this.indexOf(this.symbols.find(observed ? 'observe' : 'value', head, scope));
+    this.readsTime = true;
     const cell = { column, lag, fallback: fallback && this.number(fallback, scope) };
     return { op: 'data', cell, ...nodeOver([], Uses.history) };
   }

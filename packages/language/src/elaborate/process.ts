@@ -2,19 +2,22 @@ import { MotesError, suggest } from '@motes/core';
 import { affineIn } from '../graph/algebra.js';
 import { apply, constant, constantValue, type Expr, Uses } from '../graph/expr.js';
 import { rewriter } from '../graph/rewrite.js';
+import { drawFrom } from '../laws/law.js';
 import type { EquationNode, ReactionNode, StateNode, UpdateNode } from '../model-graph.js';
 import type { Head, Species } from '../syntax/tree.js';
 import { PLACES } from './context.js';
 import type { Lowering } from './lowering.js';
 import { dependencyOrder } from './order.js';
 import { type Element, type Scope, siteOf } from './symbols.js';
+import { effectLaw } from './units.js';
 
 function checkIsState({ symbols }: Lowering, { name, at }: Head): void {
   const kind = symbols.kindOf('value', name);
   if (kind === 'state') return;
   const states = symbols.names('value').filter((each) => symbols.kindOf('value', each) === 'state');
   const near = suggest(name, states, 'states');
-  throw new MotesError('not-a-state', kind ? `"${name}" is a ${kind}, not a state.` : `There is no state "${name}".`, {
+  const what = kind === 'effect' ? 'an effect' : `a ${kind}`;
+  throw new MotesError('not-a-state', kind ? `"${name}" is ${what}, not a state.` : `There is no state "${name}".`, {
     at,
     hint: kind ? near : `${near} A state is declared like this: state ${name} = 0`,
   });
@@ -49,7 +52,7 @@ function countSpecies(lowering: Lowering, side: readonly Species[], scope: Scope
 
 /** Observations must have been lowered, since they ask for the tallies. */
 export function lowerReactions(lowering: Lowering): ReactionNode[] {
-  const { symbols, tallies } = lowering;
+  const { symbols, tallies, stateCount } = lowering;
   return symbols.elements('reaction').map((element) => {
     const { statement, scope } = element;
     const reactants = countSpecies(lowering, statement.reactants, scope);
@@ -57,7 +60,7 @@ export function lowerReactions(lowering: Lowering): ReactionNode[] {
     for (const [index, count] of reactants) change.set(index, (change.get(index) ?? 0) - count);
     for (const [index, count] of change) if (count === 0) change.delete(index);
     const tally = tallies.findIndex(({ source }) => source === element);
-    if (tally >= 0) change.set(symbols.elements('state').length + tally, 1);
+    if (tally >= 0) change.set(stateCount + tally, 1);
     return {
       reactants,
       change,
@@ -119,12 +122,18 @@ function lowerDomains(lowering: Lowering): Map<number, [number, number]> {
 
 /** In an initial value, a state means that state's initial value, t the starting time, and a draw one made then. */
 export function lowerStates(lowering: Lowering, reactions: readonly ReactionNode[], start: number): StateNode[] {
-  const elements = lowering.symbols.elements('state');
+  const declared = lowering.symbols.elements('state');
+  const effects = lowering.symbols.elements('effect');
+  const elements = [...declared, ...effects];
+  const laws = effects.map((element) => effectLaw(lowering, element));
   const initials = new Map<number, Expr>();
   const atStart = rewriter((node) =>
     node.op === 'time' ? constant(start) : node.op === 'state' ? initials.get(node.index) : undefined,
   );
-  const written = elements.map((element) => [lowering.rightSide(element, PLACES.initial)]);
+  const written = [
+    ...declared.map((element) => [lowering.rightSide(element, PLACES.initial)]),
+    ...effects.map((element, k) => [drawFrom(laws[k], siteOf(element))]),
+  ];
   const circular = (index: number): MotesError =>
     new MotesError('circular-definition', `The initial value of "${elements[index].name}" depends on itself.`, {
       at: siteOf(elements[index]).at,
@@ -140,6 +149,7 @@ export function lowerStates(lowering: Lowering, reactions: readonly ReactionNode
     initial: initials.get(index) as Expr,
     domain: domains.get(index) ?? [species.has(index) ? 0 : -Infinity, Infinity],
     species: species.has(index),
+    ...(index >= declared.length && { effect: laws[index - declared.length] }),
     site: siteOf(element),
   }));
 }

@@ -95,3 +95,19 @@ export function dynamicsSettings(
     at: settings.dynamics ? undefined : written?.id.at,
   };
 }
+
+/** Whether nothing in a model can tell when a row was observed. All its expressions must have been lowered. */
+export function isTimeless(statements: readonly Statement[], { readsTime, tallies }: Lowering): boolean {
+  const needsTime = (statement: Statement): boolean =>
+    statement.kind === 'covariate'
+      ? (statement.interpolation?.name ?? 'unit') !== 'unit'
+      : ['time', 'reaction', 'd', 'next', 'event'].includes(statement.kind);
+  return !readsTime && !statements.some(needsTime) && !tallies.some(({ restarts }) => restarts);
+}
+
+/** Results number the rows of a model without time, in a column whose name is still free. */
+export function rowAxis(axis: TimeAxis, taken: readonly (string | undefined)[]): TimeAxis {
+  let column = 'row';
+  while (taken.includes(column)) column += '_';
+  return { ...axis, column, absent: true };
+}

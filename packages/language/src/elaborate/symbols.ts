@@ -23,7 +23,7 @@ export function siteOf({ name, statement }: Element): Site {
   return { label: `${statement.kind} ${name}`, at: statement.head.at };
 }
 
-const VALUE_KINDS: readonly string[] = ['const', 'param', 'let', 'state', 'draw', 'covariate', 'index'];
+const VALUE_KINDS: readonly string[] = ['const', 'param', 'let', 'state', 'effect', 'draw', 'covariate', 'index'];
 
 /** Values share one namespace. Each other kind of statement has its own. */
 type Namespace = 'value' | 'reaction' | 'observe' | 'next' | 'd' | 'domain' | 'require' | 'event' | 'output';
@@ -77,7 +77,7 @@ export class Symbols {
   private repeated(name: string, first: Headed, at: Location): MotesError {
     return new MotesError(
       'repeated-name',
-      `"${name}" already has a "${first.kind}" statement, on line ${first.at.line}.`,
+      `"${name}" already has ${first.kind === 'effect' ? 'an' : 'a'} "${first.kind}" statement, on line ${first.at.line}.`,
       {
         at,
         hint: name.endsWith(']')

@@ -6,6 +6,7 @@ import type { Head, Interval, RightSide, Species, Statement, Syntax, Word } from
 
 const USAGE: Readonly<Record<Statement['kind'], string>> = {
   time: 'time day from 0',
+  unit: 'unit patient',
   dynamics: 'dynamics binomial step 0.1',
   boundary: 'boundary reject',
   require: 'require beta > gamma',
@@ -17,6 +18,7 @@ const USAGE: Readonly<Record<Statement['kind'], string>> = {
   const: 'const N = 763',
   let: 'let R0 = beta / gamma',
   param: 'param beta ~ Gamma(shape = 2, rate = 1)',
+  effect: 'effect b ~ Normal(mean = mu, sd = s)',
   state: 'state S = N - 1',
   draw: 'draw n ~ Binomial(n = A, p = s)',
   next: 'next A = n',
@@ -125,6 +127,8 @@ function parseBody(kind: Statement['kind'], cursor: Cursor, at: Location): State
   switch (kind) {
     case 'time':
       return parseTime(cursor, at);
+    case 'unit':
+      return { kind, column: parseColumn(cursor).name, at };
     case 'dynamics':
       return parseDynamics(cursor, at);
     case 'reaction':
@@ -159,6 +163,7 @@ function parseBody(kind: Statement['kind'], cursor: Cursor, at: Location): State
     case 'param':
       cursor.usage += '. A known value is a "const".';
       return { kind, head: parseHead(cursor), right: parseRightSide(cursor, ['~']), at };
+    case 'effect':
     case 'draw':
       return { kind, head: parseHead(cursor), right: parseRightSide(cursor, ['~']), at };
     case 'state':
@@ -196,7 +201,9 @@ export function parseStatements(source: string, file?: string): Statement[] {
     const rest = cursor.peek();
     if (rest.kind !== 'end-of-line') {
       const last = statements[statements.length - 1];
-      let hint = ['dynamics', 'time', 'boundary', 'covariate'].includes(kind) ? undefined : hintAfterValue(cursor);
+      let hint = ['dynamics', 'time', 'unit', 'boundary', 'covariate'].includes(kind)
+        ? undefined
+        : hintAfterValue(cursor);
       if ('right' in last && last.right.law) hint = 'To truncate a distribution, follow it with: in [0, inf]';
       throw cursor.unexpected('the end of the line', hint);
     }

@@ -45,6 +45,7 @@ export type Statement = { readonly at: Location } & (
       readonly origin?: Word;
       readonly unit?: Word;
     }
+  | { readonly kind: 'unit'; readonly column: string }
   | { readonly kind: 'dynamics'; readonly id: Word; readonly step?: Syntax; readonly limit?: Syntax }
   | { readonly kind: 'boundary'; readonly rule: Word }
   | { readonly kind: 'require'; readonly test: Syntax; readonly head: Head }
@@ -62,6 +63,7 @@ export type Statement = { readonly at: Location } & (
   | { readonly kind: 'const'; readonly head: Head; readonly right: RightSide }
   | { readonly kind: 'let'; readonly head: Head; readonly right: RightSide }
   | { readonly kind: 'param'; readonly head: Head; readonly right: RightSide }
+  | { readonly kind: 'effect'; readonly head: Head; readonly right: RightSide }
   | { readonly kind: 'state'; readonly head: Head; readonly right: RightSide }
   | { readonly kind: 'draw'; readonly head: Head; readonly right: RightSide }
   | { readonly kind: 'next'; readonly head: Head; readonly right: RightSide }
