@@ -145,7 +145,7 @@ function fillUnits(name: string, values: number[], units: ReadonlyMap<string, nu
 export function toSeries(schema: DataSchema, data: Data, origin?: DataOrigin): Series {
   const { time: axis, unit } = schema;
   const times = axis.absent
-    ? Array.from(cellsOf(data, unit ?? schema.columns[0]?.name ?? axis.column), () => 0)
+    ? Array.from(cellsOf(data, unit ?? schema.columns[0].name), () => 0)
     : readTimes(axis, data, origin);
   if (times.length === 0) {
     throw new MotesError('no-rows', `${origin?.file ?? 'The data'}: there are no rows of data.`, {

@@ -23,8 +23,7 @@ export function looseKey(header: string): string {
 
 /** The columns that a model needs, with the time first and then the unit, if it has them. */
 export function wantedColumns(schema: DataSchema, { columns = {}, optional = [] }: TableOptions): Wanted[] {
-  const time =
-    schema.time.absent && (schema.unit !== undefined || schema.columns.length > 0) ? undefined : schema.time.column;
+  const time = schema.time.absent ? undefined : schema.time.column;
   const names = [...new Set([time, schema.unit, ...schema.columns.map(({ name }) => name)])].filter(
     (name) => name !== undefined,
   );

@@ -114,7 +114,7 @@ export function parseModel(text: string, settings: ModelSettings = {}): ModelGra
   const axis = timeAxis(time, lowering, process.updates.length > 0);
   const dynamics = dynamicsSettings(statements, lowering, settings, defaultDynamics(process));
   const states = lowerStates(lowering, process.reactions, axis.start);
-  const timeless = isTimeless(statements, lowering);
+  const timeless = columns.length > 0 && isTimeless(statements, lowering);
   const unit = unitColumn(statements, timeless ? undefined : axis.column);
   const names = [unit, ...[...columns, ...states].map(({ name }) => name)];
   const schema = { time: timeless ? rowAxis(axis, names) : axis, ...(unit !== undefined && { unit }), columns };
