@@ -1,7 +1,8 @@
 import { type Chains, type DiagnosticPlugin, MotesError, type QuantitySummary } from '@motes/core';
 import { essBulk, essTail, mcseMean, rhat } from './convergence.js';
 import { Draws } from './draws.js';
-import { diagnosticPlugins } from './plugins.js';
+import type { FurtherDiagnostic } from './kinds.js';
+import { standardDiagnostics } from './plugins.js';
 
 /** The built-in diagnostics can share one sort. They are known by their functions, since anyone may reuse an id. */
 const SHARED = new Map<DiagnosticPlugin['compute'], 'rhat' | 'essBulk' | 'essTail' | 'mcseMean'>([
@@ -19,10 +20,10 @@ export function quantiles(chains: Chains, probabilities: readonly number[]): num
   return probabilities.map((probability) => draws.quantile(probability));
 }
 
-/** Moments, quantiles, and each diagnostic under its id in camel case. A standard one that is left out is NaN. */
+/** Moments, quantiles, and each diagnostic not marked `onRequest`, under its id in camel case. A missing standard one is NaN. */
 export function summarise(
   chains: Chains,
-  diagnostics: readonly DiagnosticPlugin[] = diagnosticPlugins,
+  diagnostics: readonly DiagnosticPlugin[] = standardDiagnostics,
 ): QuantitySummary {
   const draws = new Draws(chains);
   const summary: Record<string, number> = {
@@ -32,6 +33,7 @@ export function summarise(
     q975: draws.quantile(0.975),
   };
   for (const plugin of diagnostics) {
+    if ((plugin as Partial<FurtherDiagnostic>).onRequest) continue;
     const key = camelCase(plugin.id);
     if (Object.hasOwn(summary, key)) {
       throw new MotesError('bad-plugin', `The diagnostic "${plugin.id}" would overwrite "${key}" in the summary.`, {
@@ -41,6 +43,6 @@ export function summarise(
     const shared = SHARED.get(plugin.compute);
     summary[key] = shared ? draws[shared]() : plugin.compute(chains);
   }
-  for (const { id } of diagnosticPlugins) summary[camelCase(id)] ??= Number.NaN;
+  for (const { id } of standardDiagnostics) summary[camelCase(id)] ??= Number.NaN;
   return summary as QuantitySummary;
 }
