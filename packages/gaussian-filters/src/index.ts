@@ -1,3 +1,4 @@
 import type { Plugin } from '@motes/core';
+import { momentKalman, momentSurrogate } from './moments/plugins.js';
 
-export const gaussianFilterPlugins: readonly Plugin[] = [];
+export const gaussianFilterPlugins: readonly Plugin[] = [momentKalman, momentSurrogate];
