@@ -1,4 +1,15 @@
 import type { Plugin } from '@motes/core';
+import { ensembleKalman } from './ensemble/plugin.js';
 import { momentKalman, momentSurrogate } from './moments/plugins.js';
+import { ekfProposal, optimalProposal } from './proposals/plugins.js';
+import { unscentedKalman } from './unscented/plugin.js';
 
-export const gaussianFilterPlugins: readonly Plugin[] = [momentKalman, momentSurrogate];
+/** The exact filters, the approximate ones, and the surrogate. */
+export const gaussianFilterPlugins: readonly Plugin[] = [
+  optimalProposal,
+  ekfProposal,
+  momentKalman,
+  unscentedKalman,
+  ensembleKalman,
+  momentSurrogate,
+];
