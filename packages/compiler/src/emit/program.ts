@@ -21,14 +21,24 @@ export interface Tile {
 
 type VariateNode = Extract<Expr, { op: 'variate' }>;
 
-/** The runtime takes a binomial's p as its odds and its rate, and p = 1 - exp(-rate) gives the rate for nothing. */
-function samplerArguments({ variate, args }: VariateNode): readonly Expr[] {
-  if (!variate.startsWith('binomial')) return args;
-  const [n, p, ...uniform] = args;
+/** A call of the runtime. It takes the address of each column, or 0 for one left out, and then the shared values. */
+interface SamplerCall {
+  readonly name: string;
+  readonly columns: readonly (Expr | undefined)[];
+  readonly shared?: readonly Expr[];
+}
+
+function samplerCall({ variate, args }: VariateNode): SamplerCall {
+  const uniform = variate.endsWith('At') ? args.at(-1) : undefined;
+  const normal = uniform && (uniform.op === 'pnorm' ? uniform.args[0] : apply('qnorm', uniform));
+  if (variate.startsWith('poisson')) return { name: 'poisson', columns: [normal, args[0]] };
+  if (!variate.startsWith('binomial')) return { name: variate, columns: args };
+  const [n, p] = args;
+  if (!variesByParticle(p))
+    return { name: 'sharedBinomial', columns: [normal, n], shared: [p, formula('-log1p(-min(p, 1 - p))', { p })] };
+  // p = 1 - exp(-rate) gives the rate for nothing.
   const rate = p.op === 'negate' && p.args[0].op === 'expm1' ? apply('negate', p.args[0].args[0]) : undefined;
-  // abs() turns the odds of p = 1 into +Infinity whatever the sign of the zero.
-  const shares = rate ? [apply('expm1', rate), rate] : [formula('p / abs(1 - p)', { p }), formula('-log1p(-p)', { p })];
-  return [n, ...shares, ...uniform];
+  return { name: 'binomial', columns: [normal, n, p, rate] };
 }
 
 /** The number of samplers that must run, one after another, before a node can be computed. */
@@ -111,7 +121,9 @@ export function emitProgram(tile: Tile, program: Program): void {
   const argumentColumns = new Map<Expr, number[]>();
   for (let stage = 0; stage <= lastStage; stage++) {
     for (const node of variates.filter((each) => stageOf(each) === stage)) {
-      block.call(node.variate, columns.get(node) as number, bytes, ...(argumentColumns.get(node) ?? []));
+      const { name, shared = [] } = samplerCall(node);
+      const values = shared.map((arg) => tile.common.value(share(arg)));
+      block.call(name, columns.get(node) as number, bytes, ...(argumentColumns.get(node) ?? []), ...values);
     }
     block.each(bytes, 16, (body, offset) => {
       const known = (node: Expr): Value | undefined => {
@@ -123,14 +135,14 @@ export function emitProgram(tile: Tile, program: Program): void {
       const counts = load('f64x2', tile.logWeights, offset).gt(-Infinity);
       emitChecks(module, scope, body, due, { states: offset.add(Frame.states), time, counts });
       for (const node of variates.filter((each) => stageOf(each) === stage + 1)) {
-        const stored = samplerArguments(node)
-          .map(share)
-          .map((arg) => {
-            if (arg.op === 'state' || arg.op === 'variate') return columnOf(arg) as number;
-            const column = module.takeScratch();
-            body.store(column, offset, scope.value(arg));
-            return column;
-          });
+        const stored = samplerCall(node).columns.map((given) => {
+          if (!given) return 0;
+          const arg = share(given);
+          if (arg.op === 'state' || arg.op === 'variate') return columnOf(arg) as number;
+          const column = module.takeScratch();
+          body.store(column, offset, scope.value(arg));
+          return column;
+        });
         argumentColumns.set(node, stored);
       }
       if (stage === lastStage) emitResults(tile, scope, offset, program);

@@ -1,78 +1,21 @@
 import type { Block, Definition, Signature } from '../wasm/block.js';
-import { call, i32, literal, load, pair, type Value } from '../wasm/value.js';
-import { expBounded, log1p, logPositive, TWO_TO_52_BITS } from './elementary.js';
-import { Generator, uniformOf } from './generator.js';
-import { At, MOST_INVERSION_STEPS } from './layout.js';
-import { appendWhere } from './rejection.js';
+import { call, i32, load, pair, type Value } from '../wasm/value.js';
+import { COUNT_LAWS, type CountLanes, type CountLaw, signed, unflipped } from './count-laws.js';
+import { horner } from './elementary.js';
+import { At, LARGEST_SEARCHED_MEAN } from './layout.js';
 
-/** Up to about this mean, inversion is the faster. Past it, rejection keeps the cost bounded. */
-const LARGE_MEAN = 40;
+// Poisson and binomial draws by inversion, after Giles (2016), ACM TOMS 42, 7. The count at a normal z is the floor
+// of a smooth function of z. A short series gives that function to within a known bound, and where the bound leaves
+// the floor in doubt the cdf itself decides. So the law is exact.
 
-/** Pairs searched in lock step, so that the processor has independent work while it waits on one. */
-const PAIRS_IN_FLIGHT = 4;
+/** Below about this mean, a tile is faster to search from zero. */
+const LEAST_EXPANDED_MEAN = 4;
 
-/**
- * Inverts the cdf of any law with P(k) / P(k - 1) = scale / k - shift. `At.firstNoise` holds each
- * uniform less P(0).
- */
-const invert: Definition = {
-  name: 'invert',
-  params: ['i32', 'i32'],
-  build(body, out, bytes) {
-    const places = Array.from({ length: PAIRS_IN_FLIGHT }, (_, k) => 16 * k);
-    for (const place of places.slice(0, -1)) {
-      for (const column of [At.firstNoise, At.zeroMass]) body.store(column + place, bytes, pair(0));
-    }
-    body.each(bytes, 16 * PAIRS_IN_FLIGHT, (group, offset) => {
-      const searches = places.map((place) => ({
-        place,
-        left: group.let(load('f64x2', At.firstNoise + place, offset)),
-        mass: group.let(load('f64x2', At.zeroMass + place, offset)),
-        count: group.let(literal('i64x2', TWO_TO_52_BITS)),
-      }));
-      const step = group.let(i32(0));
-      const unfinished = (): Value =>
-        searches
-          .map(({ left }) => left)
-          .reduce((a, b) => a.atLeast(b))
-          .gt(0)
-          .any();
-      group.repeat((block) => {
-        for (const ahead of [0, 16]) {
-          const reciprocal = block.let(load('f64x2', At.reciprocals + ahead, step));
-          for (const { place, left, mass, count } of searches) {
-            const ratio = load('f64x2', At.ratioScale + place, offset)
-              .mul(reciprocal)
-              .sub(load('f64x2', At.ratioShift + place, offset));
-            block.set(count, count.sub(left.gt(0)));
-            block.set(mass, mass.mul(ratio));
-            block.set(left, left.sub(mass));
-          }
-        }
-        block.set(step, step.add(32));
-        return unfinished().and(step.lt(16 * MOST_INVERSION_STEPS));
-      });
-      // Rounding can leave a uniform within 1e-14 of 1 above the whole cdf. Such a lane draws 0.
-      for (const { place, left, count } of searches) {
-        group.store(
-          out,
-          offset.add(place),
-          count
-            .asFloats()
-            .sub(2 ** 52)
-            .andNot(left.gt(0)),
-        );
-      }
-    });
-  },
-};
+/** A tile is not searched if any of its means is above this. */
+const LARGEST_STRAY_MEAN = 60;
 
-interface CountLaw {
-  /** -log P(0), which is at least the mean. */
-  readonly rate: Value;
-  readonly scale: Value;
-  readonly shift: Value;
-}
+/** Bytes between the pairs that choose a tile's route. */
+const SAMPLE_STRIDE = 176;
 
 /** Too rare, and too irregular, to be worth vectors: the quantiles at large means. */
 export const QUANTILE_IMPORTS: readonly Signature[] = [
@@ -80,129 +23,128 @@ export const QUANTILE_IMPORTS: readonly Signature[] = [
   { name: 'binomialQuantile', params: ['f64', 'f64', 'f64'], result: 'f64' },
 ];
 
-/**
- * Inverts where the mean is small. The other lanes go to rejection, or, if the uniforms are given,
- * to the quantile function. Both are named after the law, and read the columns `args`.
- */
-function drawCounts(
-  body: Block,
-  law: string,
-  { out, bytes, uniforms }: { out: Value; bytes: Value; uniforms?: Value },
-  lawAt: (block: Block, offset: Value) => CountLaw,
-  args: readonly (Value | number)[],
-): void {
-  const anyLarge = body.let(pair(0));
-  body.each(bytes, 16, (block, offset) => {
-    const { rate, scale, shift } = lawAt(block, offset);
-    block.store(At.secondNoise, offset, rate);
-    block.store(At.ratioScale, offset, scale);
-    block.store(At.ratioShift, offset, shift);
-    block.set(anyLarge, anyLarge.or(rate.gt(LARGE_MEAN)));
-  });
-  const pending = body.let(i32(0));
-  body.when(anyLarge.any(), (some) =>
-    some.each(bytes, 16, (block, offset) => {
-      appendWhere(block, At.pending, pending, load('f64x2', At.secondNoise, offset).gt(LARGE_MEAN), [
-        offset,
-        offset.add(8),
-      ]);
-    }),
+/** The Cornish-Fisher series with Sheppard's corrections, to the term in 1 / variance. `sure` is clear for NaN. */
+function expand(block: Block, { mean, p }: CountLanes, z: Value): { count: Value; sure: Value } {
+  const q = block.let(p.from(1));
+  const [pq, tilt] = [block.let(p.mul(q)), block.let(q.sub(p))];
+  const variance = block.let(mean.mul(q));
+  const [sd, inverse, square] = [block.let(variance.sqrt()), block.let(variance.into(1)), block.let(z.mul(z))];
+  const fourth = block.let(square.mul(square));
+  const skew = block.let(tilt.mul(1 / 6));
+  const first = square.mul(skew).add(skew.from(0.5));
+  const second = horner(pq, [-2 / 72, 14 / 72]).sub(square.mul(horner(pq, [1 / 72, 2 / 72])));
+  const third = square
+    .add(7 / 3)
+    .mul(square)
+    .sub(16 / 3)
+    .mul(tilt.mul(horner(pq, [2 / 540, 1 / 540])));
+  const spread = block.let(sd.mul(z));
+  const level = block.let(spread.mul(second).add(third).mul(inverse).add(spread.add(first)).add(mean));
+  // Found by a scan of z, the mean and p ≤ 1/2, in which the error is at most three quarters of it.
+  const bound = block.let(
+    horner(square, [0.008, 0.0016])
+      .mul(fourth)
+      .add(0.04)
+      .mul(sd.mul(inverse.mul(inverse))),
   );
-  body.when(pending.lt(bytes), (some) => {
-    const generator = uniforms ? undefined : new Generator(some);
-    some.each(bytes, 16, (block, offset) => {
-      const rate = block.let(load('f64x2', At.secondNoise, offset));
-      // A lane with no mass and nothing left stays at zero. So does one with the unchecked arguments of a
-      // lost particle, since a NaN would cut short the search of its whole group.
-      const small = block.let(rate.abs().le(LARGE_MEAN));
-      const zeroMass = block.let(expBounded(block, rate.neg()).and(small));
-      block.store(At.zeroMass, offset, zeroMass);
-      const uniform = generator ? uniformOf(generator.next(block)) : load('f64x2', uniforms as Value, offset);
-      block.store(At.firstNoise, offset, uniform.and(small).sub(zeroMass));
-    });
-    generator?.save(some);
-    some.call('invert', out, bytes);
-  });
-  body.when(pending, (some) => {
-    if (!uniforms) return some.call(`${law}Rounds`, out, pending, ...args);
-    return some.each(pending, 8, (block, entry) => {
-      const offset = block.let(load('i32', At.pending, entry));
-      block.store(
-        out,
-        offset,
-        call('f64', `${law}Quantile`, ...[uniforms, ...args].map((column) => load('f64', column, offset))),
-      );
-    });
-  });
+  const count = block.let(level.sub(bound).floor());
+  return { count, sure: count.eq(level.add(bound).floor()) };
 }
 
-const poisson: Definition = {
-  name: 'poisson',
-  params: ['i32', 'i32', 'i32'],
-  build(body, out, bytes, means, uniforms?: Value) {
-    const lawAt = (block: Block, offset: Value): CountLaw => {
-      const mean = block.let(load('f64x2', means, offset));
-      return { rate: mean, scale: pair(0).atLeast(mean).atMost(LARGE_MEAN), shift: pair(0) };
-    };
-    drawCounts(body, 'poisson', { out, bytes, uniforms }, lawAt, [means]);
-  },
-};
+function uniformsFrom(body: Block, normals: Value | number, bytes: Value): void {
+  body.each(bytes, 16, (block, offset) =>
+    block.store(At.firstNoise, offset, call('f64x2', 'pnorm', load('f64x2', normals, offset))),
+  );
+}
 
-/** Takes n, p / (1 - p) and -log(1 - p): the last two are often known, or the same for all particles. */
-const binomial: Definition = {
-  name: 'binomial',
-  params: ['i32', 'i32', 'i32', 'i32', 'i32'],
-  build(body, out, bytes, trials, givenOdds, givenRates, uniforms?: Value) {
-    const anyFlipped = body.let(i32(0));
-    const lawAt = (block: Block, offset: Value): CountLaw => {
-      const n = block.let(load('f64x2', trials, offset));
-      const odds = block.let(load('f64x2', givenOdds, offset));
-      const rate = block.let(load('f64x2', givenRates, offset));
-      // Above p = 1/2, count the failures.
-      const flipped = block.let(odds.gt(1));
-      block.when(flipped.any(), (some) => {
-        some.set(anyFlipped, 1);
-        some.set(odds, flipped.select(odds.into(1), odds));
-        // Rejection needs no rate, so a lower bound on it will do where that is large.
-        some.set(rate, flipped.select(odds.mul(Math.LN2), rate));
-        some.when(flipped.andNot(n.mul(rate).gt(LARGE_MEAN)).any(), (small) => {
-          small.set(rate, flipped.select(log1p(small, odds, logPositive), rate));
+/** Draws again, from the cdf, the pairs whose offsets are noted at `At.pending`. */
+function settle(law: CountLaw): Definition {
+  return {
+    name: `${law.name}Settle`,
+    params: ['i32', 'i32'],
+    build(body, out, noted) {
+      const args = law.params.map((_, k) => i32(At.notedArguments[k] ?? 0));
+      uniformsFrom(body, At.notedNormals, noted);
+      body.let(call('i32', `${law.name}Search`, At.settled, noted, pair(LARGEST_SEARCHED_MEAN), ...args));
+      body.each(noted, 16, (block, entry) => {
+        const { mean, given } = law.lanes(block, args, entry);
+        const drawn = block.let(load('f64x2', At.settled, entry));
+        const large = block.let(mean.gt(LARGEST_SEARCHED_MEAN).and(mean.lt(Infinity)).laneBits());
+        for (const lane of [0, 1]) {
+          block.when(large.and(1 << lane), (rare) => {
+            const uniform = call('f64x2', 'pnorm', load('f64x2', At.notedNormals, entry));
+            const [size, p] = given;
+            const values = [uniform, size, ...(p ? [p.div(p.from(1))] : [])].map((value) => value.lane(lane));
+            rare.set(drawn, drawn.replaceLane(lane, call('f64', `${law.name}Quantile`, ...values)));
+          });
+        }
+        block.store(out, load('i32', At.pending, entry), drawn);
+      });
+    },
+  };
+}
+
+/** The hot loop only notes the pairs in doubt. */
+function expansion(law: CountLaw): Definition {
+  return {
+    name: `${law.name}Expand`,
+    params: ['i32', 'i32', 'i32', ...law.params],
+    build(body, out, bytes, normals, ...args) {
+      const noted = body.let(i32(0));
+      body.each(bytes, 16, (block, offset) => {
+        const lanes = law.lanes(block, args, offset);
+        const z = block.let(load('f64x2', normals, offset));
+        const { count, sure } = expand(block, lanes, block.let(signed(lanes, z)));
+        block.store(out, offset, unflipped(lanes, count));
+        block.when(sure.laneBits().ne(3), (rare) => {
+          rare.store(At.pending, noted, offset);
+          rare.store(At.notedNormals, noted, z);
+          for (const [k, value] of lanes.given.entries()) rare.store(At.notedArguments[k], noted, value);
+          rare.set(noted, noted.add(16));
         });
       });
-      return {
-        // A lost particle's negative n and p must not multiply into a mean that rejection can never draw.
-        rate: block.let(n.mul(pair(0).atLeast(rate))),
-        scale: pair(0).atLeast(n.add(1).mul(odds)).atMost(1e3),
-        shift: pair(0).atLeast(odds),
-      };
-    };
-    drawCounts(body, 'binomial', { out, bytes, uniforms }, lawAt, [trials, At.ratioShift]);
-    body.when(anyFlipped, (some) =>
-      some.each(bytes, 16, (block, offset) => {
-        const drawn = block.let(load('f64x2', out, offset));
-        block.store(
-          out,
-          offset,
-          load('f64x2', givenOdds, offset)
-            .gt(1)
-            .select(load('f64x2', trials, offset).sub(drawn), drawn),
-        );
-      }),
-    );
-  },
-};
+      body.when(noted, (some) => some.call(`${law.family}Settle`, out, noted));
+    },
+  };
+}
 
-/** The same sampler with one more column: the uniforms at which to invert. */
-const atUniforms = (sampler: Definition): Definition => ({
-  ...sampler,
-  name: `${sampler.name}At`,
-  params: [...sampler.params, 'i32'],
-});
+/**
+ * Takes a column of normals at which to invert, or 0 for fresh noise, and then the law's arguments. Either route
+ * serves any tile, and the choice reads the arguments alone, so it affects only the speed.
+ */
+function sampler(law: CountLaw): Definition {
+  return {
+    name: law.name,
+    params: ['i32', 'i32', 'i32', ...law.params],
+    build(body, out, bytes, normals, ...args) {
+      const lead = body.let(pair(0));
+      body.each(bytes, SAMPLE_STRIDE, (block, offset) => {
+        const { mean } = law.lanes(block, args, offset);
+        const capped = pair(0)
+          .atLeast(mean)
+          .atMost(3 * LEAST_EXPANDED_MEAN);
+        block.set(lead, lead.add(capped.sub(LEAST_EXPANDED_MEAN)));
+      });
+      body.when(lead.lane(0).add(lead.lane(1)).lt(0), (small) => {
+        small.when(
+          normals,
+          (given) => uniformsFrom(given, normals, bytes),
+          (fresh) => fresh.call('uniform', At.firstNoise, bytes),
+        );
+        const strays = call('i32', `${law.name}Search`, out, bytes, pair(LARGEST_STRAY_MEAN), ...args);
+        small.when(strays.not(), (done) => done.return());
+      });
+      body.when(normals.not(), (fresh) => {
+        fresh.set(normals, At.secondNoise);
+        fresh.call('normal', normals, bytes);
+      });
+      body.call(`${law.name}Expand`, out, bytes, normals, ...args);
+    },
+  };
+}
 
 export const COUNT_SAMPLERS: readonly Definition[] = [
-  invert,
-  poisson,
-  binomial,
-  atUniforms(poisson),
-  atUniforms(binomial),
+  ...COUNT_LAWS.filter(({ name, family }) => name === family).map(settle),
+  ...COUNT_LAWS.map(expansion),
+  ...COUNT_LAWS.map(sampler),
 ];

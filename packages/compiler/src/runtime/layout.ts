@@ -9,8 +9,9 @@ export const SPARE_LANE: number = TILE * 8 + 56;
 
 export const ZIGGURAT_LAYERS = 1024;
 
-/** Inversion stops here. A draw whose mean is below the rejection threshold never gets this far. */
-export const MOST_INVERSION_STEPS = 160;
+/** The largest mean at which a cdf is summed from zero, and the count, over 10 sd further, at which the sum stops. */
+export const LARGEST_SEARCHED_MEAN = 300;
+export const MOST_INVERSION_STEPS = 480;
 
 /** Hands out addresses. */
 export class Allocator {
@@ -46,6 +47,10 @@ export const At = {
   ratioShift: memory.take(COLUMN),
   pending: memory.take(COLUMN),
   doubtful: memory.take(COLUMN),
+  /** For the pairs of counts that are in doubt: their normals, their arguments and their draws. */
+  notedNormals: memory.take(COLUMN),
+  notedArguments: [memory.take(COLUMN), memory.take(COLUMN)],
+  settled: memory.take(COLUMN),
   normalPool: memory.take(COLUMN),
   /** Where a model's own memory begins. */
   free: memory.take(0),

@@ -1,7 +1,6 @@
-import { LOG_ROOT_TWO_PI } from '@motes/math';
 import type { Block, Definition } from '../wasm/block.js';
 import { i32, literal, load, loadLanes, type Value } from '../wasm/value.js';
-import { log1p, logPositive, stirlingTail } from './elementary.js';
+import { log1p, logPositive } from './elementary.js';
 import { At, SPARE_LANE } from './layout.js';
 
 /**
@@ -25,7 +24,7 @@ interface Sampler {
 }
 
 /** Adds to a list the entries whose lanes are set in a mask, without a branch. */
-export function appendWhere(block: Block, list: number, end: Value, mask: Value, entries: readonly Value[]): void {
+function appendWhere(block: Block, list: number, end: Value, mask: Value, entries: readonly Value[]): void {
   const bits = block.let(mask.laneBits());
   block.store(list, end, entries[0]);
   block.set(end, end.add(bits.and(1).shl(3)));
@@ -97,84 +96,8 @@ const gamma: Sampler = {
   },
 };
 
-/** The transformation that Hörmann's (1993) two samplers share, and the height of its hat. */
-function transform(
-  block: Block,
-  a: Value,
-  b: Value,
-  centre: Value,
-  u: Value,
-): { value: Value; margin: Value; slope: Value } {
-  const signed = block.let(u.sub(0.5));
-  const margin = block.let(signed.abs().from(0.5));
-  const value = block.let(a.add(a).div(margin).add(b).mul(signed).add(centre).floor());
-  return { value, margin, slope: a.div(margin.mul(margin)).add(b) };
-}
-
-// Counts below 5, where three terms fall short of full precision, are all but impossible at these means.
-const factorialTail = (block: Block, countPlusOne: Value): Value => stirlingTail(block, countPlusOne, 3);
-
-/** Hörmann's PTRS, for a mean of at least 10. */
-const poisson: Sampler = {
-  name: 'poissonRounds',
-  arity: 1,
-  noise: 'uniform',
-  attempt(block, [mean], u, v) {
-    const b = block.let(mean.sqrt().mul(2.53).add(0.931));
-    const { value, margin, slope } = transform(block, block.let(b.mul(0.02483).sub(0.059)), b, mean.add(0.43), u);
-    return {
-      value,
-      doubtful: margin.lt(0.07).or(v.gt(b.sub(2).into(3.6224).from(0.9277))),
-      rejected() {
-        const next = block.let(value.add(1));
-        const gap = block.let(mean.sub(next));
-        const height = v.mul(b.sub(3.4).into(1.1328).add(1.1239)).mul(next.sqrt()).div(slope);
-        const logMass = value
-          .mul(log1p(block, block.let(gap.div(next)), logPositive))
-          .sub(gap)
-          .sub(factorialTail(block, next));
-        return value.lt(0).or(logPositive(block, height).gt(logMass.sub(LOG_ROOT_TWO_PI)));
-      },
-    };
-  },
-};
-
-/** Hörmann's BTRS, for odds of at most 1 and a mean of at least 10. */
-const binomial: Sampler = {
-  name: 'binomialRounds',
-  arity: 2,
-  noise: 'uniform',
-  attempt(block, [n, odds], u, v) {
-    const p = block.let(odds.div(odds.add(1)));
-    const mean = block.let(n.mul(p));
-    const sd = block.let(mean.mul(p.from(1)).sqrt());
-    const b = block.let(sd.mul(2.53).add(1.15));
-    const a = block.let(b.mul(0.0248).sub(0.0873).add(p.mul(0.01)));
-    const { value, margin, slope } = transform(block, a, b, mean.add(0.5), u);
-    return {
-      value,
-      doubtful: margin.lt(0.07).or(v.sub(0.92).mul(b).gt(-4.2)),
-      rejected() {
-        const mode = block.let(mean.add(p).floor());
-        const [modeUp, modeDown, up, down] = [mode, n.sub(mode), value, n.sub(value)].map((count) =>
-          block.let(count.add(1)),
-        );
-        const logRatio = [
-          mode.add(0.5).mul(logPositive(block, modeUp.div(odds.mul(modeDown)))),
-          n.add(1).mul(log1p(block, block.let(value.sub(mode).div(down)), logPositive)),
-          value.add(0.5).mul(logPositive(block, odds.mul(down).div(up))),
-          factorialTail(block, modeUp).add(factorialTail(block, modeDown)),
-          factorialTail(block, up).add(factorialTail(block, down)).neg(),
-        ].reduce((total, term) => total.add(term));
-        const height = v.mul(b.into(5.1).add(2.83)).mul(sd).div(slope);
-        return value.lt(0).or(value.gt(n)).or(logPositive(block, height).gt(logRatio));
-      },
-    };
-  },
-};
-
 export const REJECTION_SAMPLERS: readonly Definition[] = [
-  ...[gamma, poisson, binomial].map(inRounds),
+  inRounds(gamma),
   {
     name: 'gamma',
     params: ['i32', 'i32', 'i32'],

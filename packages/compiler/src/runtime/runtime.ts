@@ -1,6 +1,7 @@
 import { assembleNow, loadAssembler, moduleText } from '../wasm/assemble.js';
 import { type Definition, defineFunc, importText } from '../wasm/block.js';
 import { CLOUD_KERNELS } from './cloud-kernels.js';
+import { COUNT_SEARCHES } from './count-search.js';
 import { COUNT_SAMPLERS, QUANTILE_IMPORTS } from './counts.js';
 import { ELEMENTARY } from './elementary.js';
 import { GENERATOR } from './generator.js';
@@ -19,6 +20,7 @@ export const RUNTIME_FUNCTIONS: readonly Definition[] = [
   ...GENERATOR,
   ...ZIGGURAT_SAMPLERS,
   ...REJECTION_SAMPLERS,
+  ...COUNT_SEARCHES,
   ...COUNT_SAMPLERS,
   ...CLOUD_KERNELS,
 ];
