@@ -116,7 +116,7 @@ describe('counts', async () => {
   const binomial = await sampler('Binomial(n = a, p = b)');
   const negativeBinomial = await sampler('NegBinomial(mean = a, size = b)', 400_000);
 
-  it.each([1e-4, 0.3, 3, 9.9, 10.1, 25, 39.99, 40, 40.01, 75, 1e3, 1e6, 1e9])('draws Poisson(%d)', (mean) =>
+  it.each([1e-4, 0.3, 1.99, 2, 3, 10, 25, 75, 300, 301, 1e3, 1e6, 1e9])('draws Poisson(%d)', (mean) =>
     expectLaw(poisson(mean), poissonLaw(mean)),
   );
 
@@ -125,22 +125,22 @@ describe('counts', async () => {
     [2, 0.5],
     [10, 0.499999],
     [10, 0.500001],
-    [57, 0.5],
+    [3, 0.5],
+    [4, 0.5],
+    [5, 0.55],
+    [39, 0.95],
+    [41, 0.95],
     [58, 0.5],
-    [58, 0.500001],
-    [60, 0.51],
-    [100, 0.32],
-    [100, 0.34],
-    [100, 0.66],
-    [100, 0.68],
-    [150, 0.72],
-    [3990, 0.99],
-    [5000, 0.99],
-    [6000, 0.99],
+    [100, 0.2],
+    [300, 0.95],
+    [600, 0.5],
+    [602, 0.5],
+    [2000, 0.95],
+    [20_000, 0.9],
     [1000, 1e-6],
     [1e9, 1e-9],
-    [1e9, 3.9e-8],
-    [1e9, 4.1e-8],
+    [1e9, 4e-8],
+    [1e15, 1 - 2 ** -47],
     [1e9, 0.5],
     [1e9, 0.9],
     [1e9, 1 - 2 ** -28],
@@ -176,7 +176,7 @@ describe('tiles', () => {
   it('mixes regimes lane by lane', async () => {
     const pick = (values) => values.reduceRight((rest, value, k) => `if(kind == ${k}, ${value}, ${rest})`, '0');
     const [means, trials, chances, shapes] = [
-      [0.2, 39, 41, 1e5],
+      [0.2, 39, 301, 1e5],
       [5, 1000, 1000, 70],
       [0.9, 0.2, 0.97, 0.55],
       [0.3, 1, 7, 200],
@@ -201,6 +201,20 @@ describe('tiles', () => {
     }
   });
 
+  it.each([45, 5000])('draws a rare mean of %d among small ones', async (mean) => {
+    const { last } = await simulate(
+      `state rare ~ Bernoulli(p = 0.03)
+      state x ~ Poisson(mean = if(rare, ${mean}, 0.4))
+      state y ~ Binomial(n = if(rare, ${10 * mean}, 4), p = 0.9)`,
+      { size: 300_000 },
+    );
+    for (const [rare, each] of [0.4, mean].entries()) {
+      const [x, y] = [last.x, last.y].map((values) => values.filter((_, k) => last.rare[k] === rare));
+      expectLaw(x, poissonLaw(each));
+      expectLaw(y, binomialLaw(10 * each, 0.9));
+    }
+  });
+
   it.each([1, 2, 3, 7, 9, 255, 257])('draws the last particle of a cloud of %d', async (size) => {
     const model = await compileModel(`state x ~ Poisson(mean = 4)
       state y ~ Binomial(n = 500, p = 0.7)
@@ -221,6 +235,8 @@ describe('tiles', () => {
     ['Poisson(mean = if(alive, 6, -inf))', poissonLaw(6)],
     ['Poisson(mean = if(alive, 6, -709.8))', poissonLaw(6)],
     ['Poisson(mean = if(alive, 60, sqrt(alive - 1)))', poissonLaw(60)],
+    ['Poisson(mean = if(alive, 0.6, sqrt(alive - 1)))', poissonLaw(0.6)],
+    ['Binomial(n = if(alive, 3, 1 / alive), p = if(alive, 0.3, 0))', binomialLaw(3, 0.3)],
     ['Binomial(n = if(alive, 20, -1e300), p = 0.3)', binomialLaw(20, 0.3)],
     ['Binomial(n = if(alive, 200, -1000), p = if(alive, 0.3, -0.5))', binomialLaw(200, 0.3)],
     ['Binomial(n = if(alive, 200, inf), p = if(alive, 0.3, 1.5))', binomialLaw(200, 0.3)],

@@ -1,6 +1,7 @@
 import type { Block } from '../wasm/block.js';
-import { i32, load, pair, type Type, type Value } from '../wasm/value.js';
+import { load, pair, type Type, type Value } from '../wasm/value.js';
 import { log1p, logPositive } from './elementary.js';
+import { At } from './layout.js';
 
 /** The laws of two lanes. A binomial above p = 1/2 counts its failures, and a Poisson is the limit at p = 0. */
 export interface CountLanes {
@@ -19,12 +20,16 @@ export interface CountLaw {
   readonly name: string;
   readonly family: 'poisson' | 'binomial';
   readonly params: readonly Type[];
+  /** Runs over the tile before any use of `recurrence`. */
+  prepare?(body: Block, args: readonly Value[], bytes: Value): void;
   lanes(block: Block, args: readonly Value[], offset: Value): CountLanes;
 }
 
-function binomialLanes(block: Block, n: Value, given: Value, rateOf: (p: Value, flipped: Value) => Value): CountLanes {
+const lesser = (p: Value): Value => p.atMost(p.from(1));
+
+function binomialLanes(block: Block, n: Value, given: Value, rate: Value): CountLanes {
   const flipped = block.let(given.gt(0.5));
-  const p = block.let(given.atMost(given.from(1)));
+  const p = block.let(lesser(given));
   return {
     mean: block.let(n.mul(p)),
     p,
@@ -32,7 +37,7 @@ function binomialLanes(block: Block, n: Value, given: Value, rateOf: (p: Value, 
     flipped,
     recurrence() {
       const odds = block.let(p.div(p.from(1)));
-      return { rate: n.mul(rateOf(p, flipped)), scale: n.add(1).mul(odds), shift: odds };
+      return { rate: n.mul(rate), scale: n.add(1).mul(odds), shift: odds };
     },
   };
 }
@@ -53,15 +58,23 @@ const binomial: CountLaw = {
   name: 'binomial',
   family: 'binomial',
   params: ['i32', 'i32', 'i32'],
-  lanes(block, [trials, chances, rates], offset) {
-    const [n, given] = [trials, chances].map((column) => block.let(load('f64x2', column, offset)));
-    return binomialLanes(block, n, given, (p, flipped) => {
-      const rate = block.let(load('f64x2', rates, offset));
-      block.when(i32(rates).not().or(flipped.any()), (unknown) =>
-        unknown.set(rate, log1p(unknown, unknown.let(p.neg()), logPositive).neg()),
+  // In a loop of its own, since a logarithm and an exponential make too long a chain.
+  prepare(body, [, chances, rates], bytes) {
+    body.each(bytes, 16, (block, offset) => {
+      const p = block.let(load('f64x2', chances, offset));
+      block.when(
+        rates.not().or(p.gt(0.5).any()),
+        (unknown) => {
+          const rate = log1p(unknown, unknown.let(lesser(p).neg()), logPositive).neg();
+          unknown.store(At.failureRate, offset, rate);
+        },
+        (known) => known.store(At.failureRate, offset, load('f64x2', rates, offset)),
       );
-      return rate;
     });
+  },
+  lanes(block, [trials, chances], offset) {
+    const [n, given] = [trials, chances].map((column) => block.let(load('f64x2', column, offset)));
+    return binomialLanes(block, n, given, load('f64x2', At.failureRate, offset));
   },
 };
 
@@ -71,7 +84,7 @@ const sharedBinomial: CountLaw = {
   family: 'binomial',
   params: ['i32', 'f64x2', 'f64x2'],
   lanes: (block, [trials, given, rate], offset) =>
-    binomialLanes(block, block.let(load('f64x2', trials, offset)), given, () => rate),
+    binomialLanes(block, block.let(load('f64x2', trials, offset)), given, rate),
 };
 
 export const COUNT_LAWS: readonly CountLaw[] = [poisson, binomial, sharedBinomial];

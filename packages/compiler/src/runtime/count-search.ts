@@ -2,6 +2,7 @@ import type { Definition } from '../wasm/block.js';
 import { i32, literal, load, pair, type Value } from '../wasm/value.js';
 import { COUNT_LAWS, type CountLaw, unflipped } from './count-laws.js';
 import { expBounded, TWO_TO_52_BITS } from './elementary.js';
+import { Generator, uniformOf } from './generator.js';
 import { At, MOST_INVERSION_STEPS } from './layout.js';
 
 /** Pairs searched in lock step, so that the processor has independent work while it waits on one. */
@@ -64,16 +65,18 @@ const invert: Definition = {
 };
 
 /**
- * Inverts the cdf at the uniforms in `At.firstNoise`, by summing it from zero. Returns whether any mean is above
- * `largestMean`: the draws of such lanes mean nothing.
+ * Inverts the cdf by summing it from zero, at fresh uniforms or at those in `At.firstNoise`. Returns whether any
+ * mean is above `largestMean`: the draws of such lanes mean nothing.
  */
-function search(law: CountLaw): Definition {
+function search(law: CountLaw, fresh: boolean): Definition {
   return {
-    name: `${law.name}Search`,
+    name: `${law.name}Search${fresh ? '' : 'At'}`,
     params: ['i32', 'i32', 'f64x2', ...law.params],
     result: 'i32',
     build(body, out, bytes, largestMean, ...args) {
       const [anyLarge, anyFlipped] = [body.let(pair(0)), body.let(pair(0))];
+      law.prepare?.(body, args, bytes);
+      const generator = fresh ? new Generator(body) : undefined;
       body.each(bytes, 16, (block, offset) => {
         const lanes = law.lanes(block, args, offset);
         const { mean, flipped } = lanes;
@@ -82,10 +85,10 @@ function search(law: CountLaw): Definition {
         // A lane with no mass and nothing left stays at zero. So does one with the unchecked arguments of a
         // lost particle, since a NaN would cut short the search of its whole group.
         const large = block.let(mean.gt(largestMean));
-        const searched = block.let(zeroMass.le(1).and(mean.ge(0)).andNot(large));
-        const uniform = block.let(load('f64x2', At.firstNoise, offset));
-        // Failures are drawn from the other end, so that the variate always rises with the uniform.
-        const level = flipped ? uniform.sub(flipped.and(1)).abs() : uniform;
+        const searched = block.let(mean.ge(0).andNot(large));
+        const uniform = generator ? uniformOf(generator.next(block)) : load('f64x2', At.firstNoise, offset);
+        // Failures are drawn from the other end, so that the variate rises with a given uniform.
+        const level = flipped && !fresh ? uniform.sub(flipped.and(1)).abs() : uniform;
         block.store(At.firstNoise, offset, level.sub(zeroMass).and(searched));
         block.store(At.zeroMass, offset, zeroMass.and(searched));
         block.store(At.ratioScale, offset, scale.and(searched));
@@ -93,6 +96,7 @@ function search(law: CountLaw): Definition {
         block.set(anyLarge, anyLarge.or(large));
         if (flipped) block.set(anyFlipped, anyFlipped.or(flipped));
       });
+      generator?.save(body);
       body.call('invert', out, bytes);
       body.when(anyFlipped.any(), (some) =>
         some.each(bytes, 16, (block, offset) =>
@@ -104,4 +108,7 @@ function search(law: CountLaw): Definition {
   };
 }
 
-export const COUNT_SEARCHES: readonly Definition[] = [invert, ...COUNT_LAWS.map(search)];
+export const COUNT_SEARCHES: readonly Definition[] = [
+  invert,
+  ...COUNT_LAWS.flatMap((law) => [search(law, true), search(law, false)]),
+];

@@ -9,7 +9,7 @@ import { At, LARGEST_SEARCHED_MEAN } from './layout.js';
 // the floor in doubt the cdf itself decides. So the law is exact.
 
 /** Below about this mean, a tile is faster to search from zero. */
-const LEAST_EXPANDED_MEAN = 4;
+const LEAST_EXPANDED_MEAN = 2;
 
 /** A tile is not searched if any of its means is above this. */
 const LARGEST_STRAY_MEAN = 60;
@@ -65,7 +65,7 @@ function settle(law: CountLaw): Definition {
     build(body, out, noted) {
       const args = law.params.map((_, k) => i32(At.notedArguments[k] ?? 0));
       uniformsFrom(body, At.notedNormals, noted);
-      body.let(call('i32', `${law.name}Search`, At.settled, noted, pair(LARGEST_SEARCHED_MEAN), ...args));
+      body.let(call('i32', `${law.name}SearchAt`, At.settled, noted, pair(LARGEST_SEARCHED_MEAN), ...args));
       body.each(noted, 16, (block, entry) => {
         const { mean, given } = law.lanes(block, args, entry);
         const drawn = block.let(load('f64x2', At.settled, entry));
@@ -126,13 +126,18 @@ function sampler(law: CountLaw): Definition {
         block.set(lead, lead.add(capped.sub(LEAST_EXPANDED_MEAN)));
       });
       body.when(lead.lane(0).add(lead.lane(1)).lt(0), (small) => {
+        const search = (block: Block, name: string): void => {
+          const strays = call('i32', `${law.name}${name}`, out, bytes, pair(LARGEST_STRAY_MEAN), ...args);
+          block.when(strays.not(), (done) => done.return());
+        };
         small.when(
           normals,
-          (given) => uniformsFrom(given, normals, bytes),
-          (fresh) => fresh.call('uniform', At.firstNoise, bytes),
+          (given) => {
+            uniformsFrom(given, normals, bytes);
+            search(given, 'SearchAt');
+          },
+          (fresh) => search(fresh, 'Search'),
         );
-        const strays = call('i32', `${law.name}Search`, out, bytes, pair(LARGEST_STRAY_MEAN), ...args);
-        small.when(strays.not(), (done) => done.return());
       });
       body.when(normals.not(), (fresh) => {
         fresh.set(normals, At.secondNoise);

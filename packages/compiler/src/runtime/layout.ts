@@ -42,6 +42,7 @@ export const At = {
   zigguratPlaces: memory.take(COLUMN),
   firstNoise: memory.take(COLUMN),
   secondNoise: memory.take(COLUMN),
+  failureRate: memory.take(COLUMN),
   zeroMass: memory.take(COLUMN),
   ratioScale: memory.take(COLUMN),
   ratioShift: memory.take(COLUMN),

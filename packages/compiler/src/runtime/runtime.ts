@@ -4,10 +4,10 @@ import { CLOUD_KERNELS } from './cloud-kernels.js';
 import { COUNT_SEARCHES } from './count-search.js';
 import { COUNT_SAMPLERS, QUANTILE_IMPORTS } from './counts.js';
 import { ELEMENTARY } from './elementary.js';
+import { GAMMA_SAMPLER } from './gamma.js';
 import { GENERATOR } from './generator.js';
 import { At, MOST_INVERSION_STEPS } from './layout.js';
 import { NORMAL_CDF } from './normal-cdf.js';
-import { REJECTION_SAMPLERS } from './rejection.js';
 import { ZIGGURAT_SAMPLERS, ZIGGURATS, zigguratLayers } from './ziggurat.js';
 
 /**
@@ -19,7 +19,7 @@ export const RUNTIME_FUNCTIONS: readonly Definition[] = [
   ...NORMAL_CDF,
   ...GENERATOR,
   ...ZIGGURAT_SAMPLERS,
-  ...REJECTION_SAMPLERS,
+  GAMMA_SAMPLER,
   ...COUNT_SEARCHES,
   ...COUNT_SAMPLERS,
   ...CLOUD_KERNELS,
