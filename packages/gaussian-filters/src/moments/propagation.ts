@@ -33,6 +33,13 @@ export interface Propagation {
   readonly covariance: readonly Entry[];
 }
 
+/** How far a draw lies from its mean given the earlier draws. */
+interface Surprise {
+  readonly variance: Expr;
+  /** Differentiates in it. */
+  readonly slope: Rewrite;
+}
+
 const MOST_DRAWS = 1000;
 
 /** Returns a function that gives an expression's slopes in those of the first `size` states that it reads. */
@@ -58,22 +65,23 @@ function withFrozenChances(node: Expr, copy: Rewrite): Expr {
  * covariance. Expectations over them are taken to second order, and covariances to first.
  */
 export function propagate(values: Vector, size: number, frozen: boolean): Propagation {
-  const surprises: { slope: Rewrite; variance: Expr }[] = [];
-  const isSurprise = (node: Expr): boolean => node.op === 'state' && node.index >= 2 * size;
-  const atCentre = silencer(isSurprise);
+  const surprises = new Map<Expr, Surprise>();
+  const surprisesIn = (expr: Expr): Surprise[] => nodesOf([expr]).flatMap((node) => surprises.get(node) ?? []);
+  const atCentre = silencer((node) => surprises.has(node));
   const copy = rewriter((node) => (node.op === 'state' && node.index < size ? state(size + node.index) : undefined));
   const original = rewriter((node) => (node.op === 'state' ? state(node.index % size) : undefined));
   const expected = (expr: Expr): Expr => {
-    const bends = surprises.map(({ slope, variance }) => sparseProduct(atCentre(slope(slope(expr))), variance));
+    const bends = surprisesIn(expr).map(({ slope, variance }) => sparseProduct(atCentre(slope(slope(expr))), variance));
     return apply('add', atCentre(expr), sparseProduct(constant(0.5), sum(bends)));
   };
   const split = rewriter((node) => {
     if (isTest(node.op) && node.uses & Uses.random) refuse('it makes a test on a draw, which has no slope');
     const moments = randomMoments(frozen ? withFrozenChances(node, copy) : node);
     if (!moments) return undefined;
-    if (surprises.length === MOST_DRAWS) refuse(`it makes more than ${MOST_DRAWS} draws at once`);
-    const surprise = state(2 * size + surprises.length, Uses.random);
-    surprises.push({
+    if (surprises.size === MOST_DRAWS) refuse(`it makes more than ${MOST_DRAWS} draws at once`);
+    // It is numbered after the states and their copies.
+    const surprise = state(2 * size + surprises.size, Uses.random);
+    surprises.set(surprise, {
       variance: apply('max', expected(moments.variance), 0),
       slope: differentiator((each) =>
         each === surprise ? constant(1) : each.uses & Uses.random ? undefined : constant(0),
@@ -83,19 +91,14 @@ export function propagate(values: Vector, size: number, frozen: boolean): Propag
   });
   const outcomes = values.map(withoutRounding()).map(split);
   const loadings = outcomes.map(
-    (outcome) =>
-      new Map(
-        surprises
-          .map((surprise) => [surprise, atCentre(surprise.slope(outcome))] as const)
-          .filter(([, loading]) => !isZero(loading)),
-      ),
+    (outcome) => new Map(surprisesIn(outcome).map((surprise) => [surprise, atCentre(surprise.slope(outcome))])),
   );
   const covariance = loadings.flatMap((own, row) =>
-    loadings.slice(0, row + 1).map((other, column) => {
-      const terms = [...own].map(([surprise, loading]) =>
-        sparseProduct(sparseProduct(loading, surprise.variance), other.get(surprise) ?? constant(0)),
-      );
-      return { row, column, value: sum(terms) };
+    loadings.slice(0, row + 1).flatMap((other, column) => {
+      const terms = [...own]
+        .filter(([surprise]) => other.has(surprise))
+        .map(([each, loading]) => sparseProduct(sparseProduct(loading, each.variance), other.get(each) as Expr));
+      return terms.length > 0 ? [{ row, column, value: sum(terms) }] : [];
     }),
   );
   const finished = (entries: readonly Entry[]): Entry[] =>
