@@ -1,5 +1,10 @@
 import type { Plugin } from '@motes/core';
+import { dataAugmentation, particleGibbs } from './gibbs/plugins.js';
+import { kalmanSmoother } from './smoothing/kalman-smoother.js';
+import { ancestral, ffbsi } from './smoothing/particle-smoothers.js';
 
 export { type StateDensity, stateDensity } from './densities/transition.js';
+export type { Marginals, Smoothed, Smoother, SmootherPlugin } from './smoothing/smoother.js';
 
-export const smootherPlugins: readonly Plugin[] = [];
+/** The smoothers, best first among those that apply, and the samplers of the latent path. */
+export const smootherPlugins: readonly Plugin[] = [kalmanSmoother, ffbsi, ancestral, dataAugmentation, particleGibbs];
