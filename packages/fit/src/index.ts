@@ -14,6 +14,7 @@ export { type Draw, type DrawBlock, Draws } from './sampling/draws.js';
 export type { FitSummary } from './sampling/summary.js';
 export { type SimulateOptions, type Simulation, simulate } from './simulate.js';
 export { observedNames, type Trajectory } from './simulator.js';
+export * from './smooth.js';
 export type { StepCheck } from './step-check.js';
 export { type Execution, type FitExecutor, type Task, type TaskResult, taskRunner } from './tasks/tasks.js';
 export type { Values } from './values.js';

@@ -10,7 +10,10 @@ import {
   loglik,
   observedNames,
   type SimulateOptions,
+  type SmoothOptions,
+  type SmoothResult,
   simulate,
+  smooth,
   type Trajectory,
   type Values,
 } from '@motes/fit';
@@ -18,6 +21,7 @@ import { readSeries } from '@motes/io';
 import { writing } from './folder/disk.js';
 import { loadProblem, type ProblemRequest } from './load-problem.js';
 import { buildModel, loadModel, withSettings } from './model-spec.js';
+import { smoothedTable } from './outputs/smoothed-table.js';
 import { trajectoryTable } from './outputs/tables.js';
 import { loadRegistry } from './plugins.js';
 import { withWorkers } from './workers.js';
@@ -27,6 +31,15 @@ export async function loglikFromFiles(
 ): Promise<LoglikResult> {
   const problem = await loadProblem(request, request.set);
   return loglik(problem, problem.parameters, { ...request, options: problem.otherOptions });
+}
+
+/** Smooths a model file. `text` is the result as CSV, a part at a time. */
+export async function smoothFromFiles(
+  request: ProblemRequest & SmoothOptions & { readonly set: Values },
+): Promise<{ readonly result: SmoothResult; readonly text: Iterable<string> }> {
+  const problem = await loadProblem(request, request.set);
+  const result = smooth(problem, problem.parameters, { ...request, options: problem.otherOptions });
+  return { result, text: smoothedTable(problem, result) };
 }
 
 export async function checkFromFiles(

@@ -16,6 +16,7 @@ import {
   tableFlags,
 } from '../flags.js';
 import { duration, note, print, printTable, significant, table, warnAll } from '../print/text.js';
+import { defineSmooth } from './smoothing.js';
 
 type WithValues = Flags & { readonly set?: Record<string, number> };
 
@@ -136,6 +137,8 @@ export function addExploring(program: Command): void {
       print(flags.json ? toJson(result) : loglikText(result));
       warnAll(result.warnings);
     });
+
+  defineSmooth(jsonFlag(tableFlags(setFlag(modelFlags(program.command('smooth'))))));
 
   tableFlags(setFlag(modelFlags(program.command('simulate'))))
     .description('write simulated states and observations as CSV')

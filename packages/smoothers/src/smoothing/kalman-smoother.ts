@@ -89,7 +89,7 @@ export const kalmanSmoother: SmootherPlugin = {
       return {
         estimate,
         marginals: estimate.logLikelihood > -Infinity ? backwardPass(forwardPass(system, series, theta)) : undefined,
-        paths: (count, own) => Array.from({ length: count }, () => filter.path?.(theta, own.key()) as Path),
+        draw: (count, own) => ({ paths: Array.from({ length: count }, () => filter.path?.(theta, own.key()) as Path) }),
       };
     };
   },

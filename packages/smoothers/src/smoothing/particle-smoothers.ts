@@ -1,5 +1,5 @@
 import { type Plan, planOf } from '@motes/compiler';
-import { API_VERSION, type Path, type Rng } from '@motes/core';
+import { API_VERSION, type Rng } from '@motes/core';
 import {
   Ancestry,
   ParticleFilter,
@@ -12,7 +12,7 @@ import * as v from 'valibot';
 import { noDensity, noRejoining } from '../densities/process.js';
 import { Lottery } from '../particles/lottery.js';
 import { checkKeptValues, RecordingSystem } from '../particles/recording-system.js';
-import type { SmootherPlugin } from './smoother.js';
+import type { DrawnPaths, SmootherPlugin } from './smoother.js';
 
 const common = {
   kind: 'smoother',
@@ -24,6 +24,20 @@ const common = {
   options: v.object(RESAMPLING_OPTIONS),
 } as const;
 
+/** The paths that are at each particle. */
+type Groups = ReadonlyMap<number, readonly number[]>;
+
+function grouped(particles: readonly number[]): Groups {
+  const groups = new Map<number, number[]>();
+  for (const [path, particle] of particles.entries()) groups.get(particle)?.push(path) ?? groups.set(particle, [path]);
+  return groups;
+}
+
+function effectiveNumber(groups: Groups): number {
+  const total = (power: number): number => [...groups.values()].reduce((sum, { length }) => sum + length ** power, 0);
+  return total(1) ** 2 / total(2);
+}
+
 export const ancestral: SmootherPlugin<ResamplingOptions> = {
   ...common,
   id: 'ancestral',
@@ -32,19 +46,27 @@ export const ancestral: SmootherPlugin<ResamplingOptions> = {
   citation: 'Kitagawa (1996), Journal of Computational and Graphical Statistics 5, 1–25',
   create(context) {
     const { model, series, particles } = context;
-    const system = model.particleSystem(series, model.lacks('deterministic') ? particles : 1);
+    const noisy = model.lacks('deterministic') !== undefined;
+    const system = model.particleSystem(series, noisy ? particles : 1);
     const filter = new ParticleFilter(system, series, resamplingFor(system, context));
     const { cloud } = system;
     return (theta, rng) => {
       const ancestry = new Ancestry(cloud.width);
-      const watch = ({ resampled }: RowResult): void => ancestry.record(cloud, resampled);
+      // Lines of descent only merge, so the first row has the fewest. Each particle carries the number of its own.
+      let founders = cloud.ancestors.map((_, particle) => particle);
+      const watch = ({ resampled }: RowResult): void => {
+        ancestry.record(cloud, resampled);
+        if (resampled) founders = cloud.ancestors.map((parent) => founders[parent]);
+      };
       const estimate = filter.run(theta, rng.key(), rng, { watch });
       const lottery = new Lottery(cloud.size);
       lottery.fill(cloud.logWeights);
-      return {
-        estimate,
-        paths: (count, own) => Array.from({ length: count }, () => ancestry.pathTo(lottery.draw(own))),
+      const draw = (count: number, own: Rng): DrawnPaths => {
+        const ends = Array.from({ length: count }, () => lottery.draw(own));
+        const support = noisy ? effectiveNumber(grouped(ends.map((end) => founders[end]))) : undefined;
+        return { paths: ends.map((end) => ancestry.pathTo(end)), support };
       };
+      return { estimate, draw };
     };
   },
 };
@@ -59,28 +81,30 @@ function simulateBackwards(
   generations: readonly Generation[],
   count: number,
   rng: Rng,
-): Path[] {
+): DrawnPaths {
   const { cloud } = system;
   const lottery = new Lottery(cloud.size);
   const paths = Array.from({ length: count }, (): Float64Array[] => []);
   // Paths that are at one particle share the weights of its parents.
-  let groups = new Map([[0, [...paths.keys()]]]);
+  const particles = paths.map(() => 0);
+  let groups = grouped(particles);
+  let support = Infinity;
   for (let row = generations.length - 1; row >= 0; row--) {
     const { states, logWeights } = generations[row];
     for (const [k, values] of states.entries()) cloud.state(k).set(values);
     cloud.logWeights.set(logWeights);
-    const earlier = new Map<number, number[]>();
     for (const [child, members] of groups) {
       const found = lottery.fill(row === generations.length - 1 ? logWeights : system.parentWeights(row + 1, child));
       for (const path of members) {
         const particle = found ? lottery.draw(rng) : system.parentOf(row + 1, child);
         paths[path].push(Float64Array.from(states, (values) => values[particle]));
-        if (!earlier.get(particle)?.push(path)) earlier.set(particle, [path]);
+        particles[path] = particle;
       }
     }
-    groups = earlier;
+    groups = grouped(particles);
+    support = Math.min(support, effectiveNumber(groups));
   }
-  return paths.map((path) => path.reverse());
+  return { paths: paths.map((path) => path.reverse()), support };
 }
 
 export const ffbsi: SmootherPlugin<ResamplingOptions> = {
@@ -106,7 +130,7 @@ export const ffbsi: SmootherPlugin<ResamplingOptions> = {
         generations.push({ states, logWeights: cloud.logWeights.slice() });
       };
       const estimate = filter.run(theta, rng.key(), rng, { watch });
-      return { estimate, paths: (count, own) => simulateBackwards(system, generations, count, own) };
+      return { estimate, draw: (count, own) => simulateBackwards(system, generations, count, own) };
     };
   },
 };
