@@ -2,6 +2,8 @@ import { createRequire } from 'node:module';
 import { formatError, isMotesError } from '@motes/core';
 import { Command, CommanderError } from 'commander';
 import { addAfter } from './commands/after.js';
+import { addAlerting } from './commands/alerting.js';
+import { addComparing } from './commands/comparing.js';
 import { addExploring } from './commands/exploring.js';
 import { addFitting } from './commands/fitting.js';
 import { addImport } from './commands/importing.js';
@@ -47,6 +49,8 @@ export async function main(args: readonly string[]): Promise<number> {
   addExploring(program);
   addImport(program);
   addAfter(program);
+  addComparing(program);
+  addAlerting(program);
   try {
     await program.parseAsync(args, { from: 'user' });
     return outcome.code;

@@ -1,3 +1,4 @@
+export * from './after/comparison.js';
 export * from './after/forecast.js';
 export * from './after/latent-paths.js';
 export * from './after/predictive.js';

@@ -6,6 +6,8 @@ export {
   reweightRun,
   type WrittenForecast,
 } from './after-run.js';
+export * from './alerts.js';
+export * from './compare-runs.js';
 export * from './fit-run.js';
 export type { OutputOptions, Run } from './folder/run-folder.js';
 export * from './from-files.js';
