@@ -29,10 +29,7 @@ const SAMPLING: readonly Line[] = [
 ];
 
 const criterion = (label: string, name: 'dic' | 'waic' | 'loo'): Line[] => [
-  [
-    label,
-    (run) => run[name] && uncertain({ value: run[name].value, se: 'se' in run[name] ? run[name].se : run[name].mcse }),
-  ],
+  [label, (run) => uncertain(name === 'dic' ? run.dic && { ...run.dic, se: run.dic.mcse } : run[name])],
   ['  penalty', (run) => run[name] && fixed(run[name].penalty, 1)],
   ['  difference', (run) => uncertain(run[name]?.difference)],
 ];

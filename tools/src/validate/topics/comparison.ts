@@ -1,0 +1,113 @@
+import { readFileSync } from 'node:fs';
+import { crps, logScore, normalMixtureForecast, pmfForecast, sampleForecast, weightedIntervalScore } from '@motes/diagnostics';
+import { createProblem, fit, predictiveCriteria } from '@motes/fit';
+import { logGamma, mean, stream, variance } from '@motes/math';
+import { alertsFromFile, loadRegistry } from '@motes/run';
+import { agrees } from '../../harness/findings.js';
+import { needsData, needsR } from '../../harness/needs.js';
+import { dataFile } from '../../harness/paths.js';
+import { withR } from '../../harness/r-session.js';
+import type { Finding, Row, RowContext } from '../../harness/row.js';
+
+function within(label: string, gaps: readonly number[], tolerance: number): Finding {
+  const gap = Math.max(...gaps.map(Math.abs));
+  return {
+    label,
+    measured: gap.toExponential(1),
+    target: `≤ ${tolerance.toExponential()}`,
+    met: gaps.length > 0 && gap <= tolerance,
+    detail: `the greatest gap of ${gaps.length}`,
+  };
+}
+
+const negativeBinomial = (mu: number, size: number): number[] =>
+  Array.from({ length: 3000 }, (_, k) =>
+    Math.exp(logGamma(k + size) - logGamma(size) - logGamma(k + 1) - size * Math.log1p(mu / size) - k * Math.log1p(size / mu)),
+  );
+
+const scoringRules: Row = {
+  name: 'scoring-rules',
+  needs: [needsR('scoringRules')],
+  async run({ size, report }: RowContext): Promise<void> {
+    const rng = stream('scoring-rules');
+    const some = (length: number, draw: () => number): number[] => Array.from({ length }, draw);
+    const cases = Array.from({ length: size(100, 10) }, () => ({
+      y: 2 * rng.normal(),
+      samples: some(200, () => 3 * rng.normal() + Math.exp(rng.normal())),
+      means: some(8, () => 2 * rng.normal()),
+      sds: some(8, () => 0.5 + rng.uniform()),
+      count: Math.floor(60 * rng.uniform()),
+      mu: 1 + 30 * rng.uniform(),
+      size: 1 + 10 * rng.uniform(),
+    }));
+    const ours = cases.map(({ y, count, ...forms }): Record<string, number> => {
+      const drawn = sampleForecast(forms.samples);
+      const mixed = normalMixtureForecast(forms.means, forms.sds);
+      const counted = pmfForecast(negativeBinomial(forms.mu, forms.size));
+      return {
+        'log score of samples': logScore(drawn, y),
+        'CRPS of samples': crps(drawn, y),
+        'weighted interval score': weightedIntervalScore(drawn, y),
+        'log score of a mixture': logScore(mixed, y),
+        'CRPS of a mixture': crps(mixed, y),
+        'log score of a pmf': logScore(counted, count),
+        'ranked probability score': crps(counted, count),
+      };
+    });
+    const theirs: Record<string, number>[] = [];
+    await withR(['scores'], async (r) => {
+      for (const one of cases) theirs.push(...(await r<typeof theirs>('score_forecasts', [one])));
+    });
+    for (const name of Object.keys(ours[0])) report(within(name, ours.map((each, k) => each[name] - theirs[k][name]), 1e-8));
+  },
+};
+
+const RARE_DISEASES = 'nndss-rare-diseases/weekly_counts.csv';
+
+/** Against the output of Michaud's own application. */
+const alerts: Row = {
+  name: 'alerts',
+  needs: [needsData(RARE_DISEASES)],
+  async run({ report }: RowContext): Promise<void> {
+    const data = dataFile(RARE_DISEASES);
+    const { rows } = await alertsFromFile({ data, by: 'disease', window: 14 });
+    const lines = readFileSync(data, 'utf8').trim().split('\n').slice(1).map((line) => line.split(','));
+    const names = [...new Set(rows.map(({ series }) => series))];
+    const theirs = names.flatMap((name) => lines.filter(([disease]) => disease.trim() === name));
+    report(within('thresholds', rows.map(({ threshold }, k) => threshold - Number(theirs[k][4])), 1e-11));
+    const same = rows.filter(({ alert }, k) => Number(alert) === Number(theirs[k][5])).length;
+    report({ label: 'rows with the same verdict', measured: String(same), target: String(lines.length), met: same === lines.length });
+  },
+};
+
+/** Hug and Paciorek's Table 1: means over 500 data sets of 20 groups of 100. */
+const PENALTIES = [
+  { group: 'unit', value: 10.99 },
+  { group: 'row', value: 20.21 },
+] as const;
+
+const waicPenalties: Row = {
+  name: 'waic-penalties',
+  async run({ size, report }: RowContext): Promise<void> {
+    const { model } = (await loadRegistry()).get('example', 'random-intercept');
+    const found: number[][] = PENALTIES.map(() => []);
+    for (let set = 0; set < size(40, 4); set++) {
+      const rng = stream('waic-penalties', set);
+      const effects = Array.from({ length: 20 }, () => 2 + 0.5 * rng.normal());
+      const group = Array.from({ length: 2000 }, (_, row) => row % 20);
+      const problem = await createProblem(model, { group, y: group.map((unit) => effects[unit] + rng.normal()) });
+      const posterior = await fit(problem, { seed: set, method: 'mh', ess: 200 });
+      for (const [k, { group: grouping }] of PENALTIES.entries()) {
+        const { waic } = await predictiveCriteria(problem, posterior, { terms: 'conditional', group: grouping, draws: 500 });
+        found[k].push(waic.penalty);
+      }
+    }
+    for (const [k, { group, value }] of PENALTIES.entries()) {
+      const sd = Math.sqrt(variance(found[k]));
+      const ours = { value: mean(found[k]), se: sd / Math.sqrt(found[k].length) };
+      report(agrees(`conditional pWAIC by ${group}`, ours, { value, se: sd / Math.sqrt(500), rounding: 0.005 }, size(0.2, 0.7)));
+    }
+  },
+};
+
+export const rows: readonly Row[] = [scoringRules, alerts, waicPenalties];
