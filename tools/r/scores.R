@@ -8,6 +8,6 @@ score_forecasts <- function(cases) {
     "log score of a mixture" = scoringRules::logs_mixnorm(y, t(means), t(sds)),
     "CRPS of a mixture" = scoringRules::crps_mixnorm(y, t(means), t(sds)),
     "log score of a pmf" = scoringRules::logs_nbinom(count, size = size, mu = mu),
-    "ranked probability score" = scoringRules::crps_nbinom(count, size = size, mu = mu)
+    "ranked probability score" = scoringRules::crps_pois(count, mu)
   )))
 }

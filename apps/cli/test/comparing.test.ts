@@ -4,7 +4,9 @@ import { QUICK, rowsOf, terminal } from './support.js';
 const { motes, json, put } = terminal();
 
 test('compare sets saved runs side by side', async () => {
-  const fits = await Promise.all(['m', 'sde'].map((name) => json(`fit ${name}.motes d.csv --out ${name} --ess 100 ${QUICK}`)));
+  const fits = await Promise.all(
+    ['m', 'sde'].map((name) => json(`fit ${name}.motes d.csv --out ${name} --ess 100 ${QUICK}`)),
+  );
   const [{ runs, shared, sameData }, alone, mistaken] = await Promise.all([
     json('compare m sde --draws 100'),
     motes('compare m --no-criteria --truth rate=0.2'),

@@ -39,7 +39,7 @@ describe('DIC', () => {
     const many = Array(4).fill(MUS).flat();
     const { value, noise, particles } = deviance(problem, posteriorAt(problem, many, 'bootstrap', 5), many.length);
     expect(particles).toBeGreaterThan(5);
-    expectNear(value, exact, Math.sqrt(noise * (8 / many.length + 4 / 64)));
+    expectNear(value, exact, Math.sqrt(noise * (16 / many.length)));
   });
 });
 
@@ -50,8 +50,16 @@ describe('pointwise terms', () => {
     // The residual y - x is Normal((y - 1) / 2, variance 1/2).
     const centres = [0.3, 2, -1].map((y) => (y - 1) / 2);
     expect(result).toMatchObject({ terms: 'conditional', point: 'row', sizes: [1, 1, 1] });
-    expectNear(result.waic.lppd, centres.reduce((sum, c) => sum + logNormal(c, 0, 1.5), 0), 0.02);
-    expectNear(result.waic.penalty, centres.reduce((sum, c) => sum + 0.125 + 0.5 * c * c, 0), 0.05);
+    expectNear(
+      result.waic.lppd,
+      centres.reduce((sum, c) => sum + logNormal(c, 0, 1.5), 0),
+      0.02,
+    );
+    expectNear(
+      result.waic.penalty,
+      centres.reduce((sum, c) => sum + 0.125 + 0.5 * c * c, 0),
+      0.05,
+    );
   });
 
   const VOLATILITY = `time time from 1
@@ -68,7 +76,11 @@ observe y ~ Normal(mean = 0, sd = exp(h / 2))`;
     const problem = await problemOf(VOLATILITY, [0.5, -1.2, 0.3, 0.9]);
     const posterior = posteriorAt(problem, Array(200).fill([-1.02]), 'bootstrap');
     const { waic, stability } = await predictiveCriteria(problem, posterior, { terms: 'marginal', group });
-    expectNear(waic.lppd, exact.reduce((a, b) => a + b), Math.sqrt(waic.penalty / 200) * 1.5);
+    expectNear(
+      waic.lppd,
+      exact.reduce((a, b) => a + b),
+      Math.sqrt(waic.penalty / 200) * 1.5,
+    );
     // At one theta the penalty is all simulation noise.
     expect(waic.penalty).toBeLessThan(0.002);
     expect(stability[3]).toBe(waic.value);
@@ -92,7 +104,15 @@ observe y ~ Normal(mean = b, sd = 1)`;
   test("a family's plugin may give terms by draw, or sums from the time of sampling", async () => {
     const termsAt = ([mu]) => Float64Array.from(Y, (y) => logNormal(y, mu, 2));
     const plugin = (terms, source) => ({
-      ...{ kind: 'pointwise', id: terms, apiVersion: API_VERSION, package: 'test', summary: '', exactness: 'exact', terms },
+      ...{
+        kind: 'pointwise',
+        id: terms,
+        apiVersion: API_VERSION,
+        package: 'test',
+        summary: '',
+        exactness: 'exact',
+        terms,
+      },
       create: (context) => ({ point: 'person', sizes: Y.map(() => 1), source: source(context) }),
     });
     const registry = createRegistry([
@@ -106,7 +126,10 @@ observe y ~ Normal(mean = b, sd = 1)`;
     const posterior = { ...posteriorAt(problem, MUS, 'kalman'), states };
     const columns = Y.map((y) => MUS.map(([mu]) => logNormal(y, mu, 2)));
     const exact = -2 * columns.reduce((sum, column) => sum + logMeanExp(column).value - variance(column), 0);
-    const [byDraw, summed] = [await predictiveCriteria(problem, posterior), await predictiveCriteria(problem, posterior, { terms: 'conditional' })];
+    const [byDraw, summed] = [
+      await predictiveCriteria(problem, posterior),
+      await predictiveCriteria(problem, posterior, { terms: 'conditional' }),
+    ];
     for (const { waic } of [byDraw, summed]) expect(waic.value).toBeCloseTo(exact, 9);
     expect([byDraw.point, typeof byDraw.loo, typeof summed.loo]).toEqual(['person', 'object', 'undefined']);
   });
@@ -144,7 +167,11 @@ describe('compareFits', () => {
   });
 
   test('says why an exact observation has no conditional terms', async () => {
-    const run = await named('seen', 'param mu ~ Normal(mean = 0, sd = 1)\nstate x = 0\nnext x ~ Normal(mean = mu, sd = 1)\nobserve y = x', Y);
+    const run = await named(
+      'seen',
+      'param mu ~ Normal(mean = 0, sd = 1)\nstate x = 0\nnext x ~ Normal(mean = mu, sd = 1)\nobserve y = x',
+      Y,
+    );
     const { runs, warnings } = await compareFits([run], { draws: 50 });
     expect(runs[0].waic).toBeUndefined();
     expect(runs[0].diagnostics.brooksGelman).toBeLessThan(1.05);

@@ -1,3 +1,4 @@
 import type { Plugin } from '@motes/core';
+import { waicExamples } from './waic-examples.js';
 
-export const hierarchicalPlugins: readonly Plugin[] = [];
+export const hierarchicalPlugins: readonly Plugin[] = [...waicExamples];

@@ -88,8 +88,14 @@ function generalTerms(
   const usualGroup = terms === 'conditional' ? 'row' : problem.series.units ? 'unit' : ROWS_IN_A_MARGINAL_POINT;
   const points = cutIntoPoints(problem, options.group ?? usualGroup);
   const simulations = options.simulations ?? Math.max(1000, recipe.particles);
-  const pilot = freshEstimator(problem, posterior, terms === 'marginal' ? simulations : recipe.particles);
-  const { work } = pilot.estimate(draws.spaced(1)[0].theta, rng.key());
+  const [{ series }] = points.units;
+  const pilot = freshEstimator(
+    { ...problem, series },
+    posterior,
+    terms === 'marginal' ? simulations : recipe.particles,
+  );
+  const work =
+    (pilot.estimate(draws.spaced(1)[0].theta, rng.key()).work * problem.series.times.length) / series.times.length;
   const simulated = terms === 'marginal' && points.name !== 'unit';
   // A filter without particles says little about the cost of simulating.
   const cost = simulated ? Math.max(work, 4 * simulations * problem.series.times.length) : work;

@@ -16,7 +16,7 @@ export interface Deviance extends Dic {
 
 const WANTED_NOISE = 0.25;
 const PILOT_RUNS = 12;
-const RUNS_AT_MEAN = 64;
+const RUNS_AT_MEAN_PER_DRAW = 0.5;
 const MOST_PARTICLES = 65_536;
 const MOST_RUNS_IN_A_HALF = 32;
 const MOST_DRAWS = { known: 10_000, estimated: 2000 };
@@ -69,11 +69,12 @@ export function deviance(problem: Problem, posterior: Posterior, count?: number)
     throw new MotesError('no-criterion', 'The prior rules out the posterior mean.', { hint: 'Use another criterion.' });
   const { estimator, particles, work } = quietEstimator(problem, posterior, centre, rng);
   const { noisy } = estimator;
-  const atMean = estimates(estimator, centre, rng, RUNS_AT_MEAN);
+  const affordable = noisy ? affordableDraws(2 * work, MOST_DRAWS.estimated) : affordableDraws(work, MOST_DRAWS.known);
+  const chosen = draws.spaced(count ?? affordable);
+  const atMean = estimates(estimator, centre, rng, Math.ceil(chosen.length * RUNS_AT_MEAN_PER_DRAW));
   const { value, se } = logMeanExp(atMean);
   requirePossible(value, 'the posterior mean');
-  const affordable = noisy ? affordableDraws(2 * work, MOST_DRAWS.estimated) : affordableDraws(work, MOST_DRAWS.known);
-  const logs = Float64Array.from(draws.spaced(count ?? affordable), ({ theta }) => debiased(estimator, theta, rng));
+  const logs = Float64Array.from(chosen, ({ theta }) => debiased(estimator, theta, rng));
   requirePossible(mean(logs), 'one of the draws');
   return {
     ...dic(logs, { value, se: noisy ? se : 0 }),

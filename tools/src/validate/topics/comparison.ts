@@ -1,5 +1,12 @@
 import { readFileSync } from 'node:fs';
-import { crps, logScore, normalMixtureForecast, pmfForecast, sampleForecast, weightedIntervalScore } from '@motes/diagnostics';
+import {
+  crps,
+  logScore,
+  normalMixtureForecast,
+  pmfForecast,
+  sampleForecast,
+  weightedIntervalScore,
+} from '@motes/diagnostics';
 import { createProblem, fit, predictiveCriteria } from '@motes/fit';
 import { logGamma, mean, stream, variance } from '@motes/math';
 import { alertsFromFile, loadRegistry } from '@motes/run';
@@ -22,8 +29,13 @@ function within(label: string, gaps: readonly number[], tolerance: number): Find
 
 const negativeBinomial = (mu: number, size: number): number[] =>
   Array.from({ length: 3000 }, (_, k) =>
-    Math.exp(logGamma(k + size) - logGamma(size) - logGamma(k + 1) - size * Math.log1p(mu / size) - k * Math.log1p(size / mu)),
+    Math.exp(
+      logGamma(k + size) - logGamma(size) - logGamma(k + 1) - size * Math.log1p(mu / size) - k * Math.log1p(size / mu),
+    ),
   );
+
+const poisson = (mu: number): number[] =>
+  Array.from({ length: 200 }, (_, k) => Math.exp(k * Math.log(mu) - mu - logGamma(k + 1)));
 
 const scoringRules: Row = {
   name: 'scoring-rules',
@@ -51,14 +63,21 @@ const scoringRules: Row = {
         'log score of a mixture': logScore(mixed, y),
         'CRPS of a mixture': crps(mixed, y),
         'log score of a pmf': logScore(counted, count),
-        'ranked probability score': crps(counted, count),
+        'ranked probability score': crps(pmfForecast(poisson(forms.mu)), count),
       };
     });
     const theirs: Record<string, number>[] = [];
     await withR(['scores'], async (r) => {
       for (const one of cases) theirs.push(...(await r<typeof theirs>('score_forecasts', [one])));
     });
-    for (const name of Object.keys(ours[0])) report(within(name, ours.map((each, k) => each[name] - theirs[k][name]), 1e-8));
+    for (const name of Object.keys(ours[0]))
+      report(
+        within(
+          name,
+          ours.map((each, k) => each[name] - theirs[k][name]),
+          1e-8,
+        ),
+      );
   },
 };
 
@@ -71,12 +90,27 @@ const alerts: Row = {
   async run({ report }: RowContext): Promise<void> {
     const data = dataFile(RARE_DISEASES);
     const { rows } = await alertsFromFile({ data, by: 'disease', window: 14 });
-    const lines = readFileSync(data, 'utf8').trim().split('\n').slice(1).map((line) => line.split(','));
+    const lines = readFileSync(data, 'utf8')
+      .trim()
+      .split('\n')
+      .slice(1)
+      .map((line) => line.split(','));
     const names = [...new Set(rows.map(({ series }) => series))];
     const theirs = names.flatMap((name) => lines.filter(([disease]) => disease.trim() === name));
-    report(within('thresholds', rows.map(({ threshold }, k) => threshold - Number(theirs[k][4])), 1e-11));
+    report(
+      within(
+        'thresholds',
+        rows.map(({ threshold }, k) => threshold - Number(theirs[k][4])),
+        1e-11,
+      ),
+    );
     const same = rows.filter(({ alert }, k) => Number(alert) === Number(theirs[k][5])).length;
-    report({ label: 'rows with the same verdict', measured: String(same), target: String(lines.length), met: same === lines.length });
+    report({
+      label: 'rows with the same verdict',
+      measured: String(same),
+      target: String(lines.length),
+      met: same === lines.length,
+    });
   },
 };
 
@@ -98,14 +132,25 @@ const waicPenalties: Row = {
       const problem = await createProblem(model, { group, y: group.map((unit) => effects[unit] + rng.normal()) });
       const posterior = await fit(problem, { seed: set, method: 'mh', ess: 200 });
       for (const [k, { group: grouping }] of PENALTIES.entries()) {
-        const { waic } = await predictiveCriteria(problem, posterior, { terms: 'conditional', group: grouping, draws: 500 });
+        const { waic } = await predictiveCriteria(problem, posterior, {
+          terms: 'conditional',
+          group: grouping,
+          draws: 500,
+        });
         found[k].push(waic.penalty);
       }
     }
     for (const [k, { group, value }] of PENALTIES.entries()) {
       const sd = Math.sqrt(variance(found[k]));
       const ours = { value: mean(found[k]), se: sd / Math.sqrt(found[k].length) };
-      report(agrees(`conditional pWAIC by ${group}`, ours, { value, se: sd / Math.sqrt(500), rounding: 0.005 }, size(0.2, 0.7)));
+      report(
+        agrees(
+          `conditional pWAIC by ${group}`,
+          ours,
+          { value, se: sd / Math.sqrt(500), rounding: 0.005 },
+          size(0.2, 0.7),
+        ),
+      );
     }
   },
 };
