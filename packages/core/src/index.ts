@@ -6,7 +6,7 @@ export type * from './executor.js';
 export type * from './kernel.js';
 export type * from './model.js';
 export * from './plugin.js';
-export type * from './population.js';
+export * from './population.js';
 export type * from './proposal.js';
 export type * from './random.js';
 export * from './registry.js';

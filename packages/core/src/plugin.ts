@@ -3,6 +3,7 @@ import type { Series } from './data.js';
 import type { Estimator, Exactness, Ordering, Resampler } from './estimator.js';
 import type { Kernel, Target } from './kernel.js';
 import type { Ability, Model } from './model.js';
+import type { Populations } from './population.js';
 import type { Proposal } from './proposal.js';
 import type { Registry } from './registry.js';
 import type { Surrogate } from './surrogate.js';
@@ -85,6 +86,8 @@ export interface MethodPlugin<Parsed = unknown> extends PluginInfo<Parsed> {
   readonly panels?: boolean;
   /** Names of further quantities that its kernel reports with each draw, such as the effects of units. */
   quantities?(model: Model, series: Series): readonly string[];
+  /** In place of a kernel; see `populationMethod`. */
+  readonly populations?: Populations<Parsed>;
   create(target: Target, options: Parsed, context: MethodContext): Kernel;
 }
 

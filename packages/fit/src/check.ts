@@ -1,4 +1,4 @@
-import { type Model, obstacleTo } from '@motes/core';
+import { type Model, MotesError, obstacleTo } from '@motes/core';
 import { methodObstacle } from './choices.js';
 import { FitContext } from './context.js';
 import { dataWarnings } from './data-warnings.js';
@@ -57,10 +57,15 @@ const PILOT_WORK = 8e9;
 export async function check(problem: Problem, options: CheckOptions = {}): Promise<CheckResult> {
   const { model, registry } = problem;
   const plan = planFit(problem, options);
+  if (plan.population) {
+    throw new MotesError('unsuitable-method', `A check pilots chains, and "${plan.recipe.method}" has none.`, {
+      hint: 'It does apply to this model. Leave out --method to check the step and the filter.',
+    });
+  }
   const goal = fitGoal(problem, plan, options);
   const context = new FitContext(problem, plan, new Dispatcher(problem, options));
   const began = performance.now();
-  let state: Exclude<FitState, { stage: 'search' }> = await findStart(context, goal);
+  let state: Exclude<FitState, { stage: 'search' | 'populations' }> = await findStart(context, goal);
   const budget = state.tuningTally.work + PILOT_WORK;
   const pace = { seconds: 0, work: 0 };
   while (state.stage === 'warmup' && (state.tuningTally.work < budget || pace.work === 0)) {

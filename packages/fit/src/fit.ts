@@ -1,8 +1,10 @@
 import { FitContext } from './context.js';
 import { fitGoal, type GoalOptions, type PlanOptions, planFit } from './plan.js';
+import { advancePopulations, firstPopulations } from './populations/rounds.js';
+import { summarisePopulations } from './populations/summary.js';
 import type { Problem } from './problem.js';
 import { Pace, type Progress } from './progress.js';
-import type { Recipe } from './recipe.js';
+import { ownQuantities, type Recipe } from './recipe.js';
 import { assess, type Convergence, isFinished } from './sampling/convergence.js';
 import { type DrawBlock, Draws } from './sampling/draws.js';
 import { iterationsDone, nextLook, planNextCheck, sample } from './sampling/sampling.js';
@@ -29,6 +31,8 @@ export interface Posterior {
 
 export interface Fit extends Posterior {
   readonly summary: FitSummary;
+  /** Where a method with populations stopped, which is all that `updateFit` needs. */
+  readonly reached?: Checkpoint;
 }
 
 /** A fit at the end of a round. Continuing from it gives the draws of an unbroken run. */
@@ -52,12 +56,16 @@ function cpuSeconds(): number {
   return usage ? (usage.user + usage.system) / 1e6 : performance.now() / 1000;
 }
 
+export function noDraws(problem: Problem, { chains, weighted, recipe }: FitPlan): Draws {
+  return new Draws(problem.model, chains, weighted, ownQuantities(problem, recipe));
+}
+
 export function firstCheckpoint(problem: Problem, options: PlanOptions & GoalOptions = {}): Checkpoint {
   const plan = planFit(problem, options);
   return {
     plan,
     goal: fitGoal(problem, plan, options),
-    state: { stage: 'search' },
+    state: plan.population ? firstPopulations(plan) : { stage: 'search' },
     timing: { seconds: 0, cpuSeconds: 0 },
   };
 }
@@ -67,7 +75,7 @@ export async function continueFit(problem: Problem, checkpoint: Checkpoint, cont
   const { plan, goal } = checkpoint;
   const { maxSeconds = 3600, onProgress, onRound } = control;
   const context = new FitContext(problem, plan, new Dispatcher(problem, control));
-  const draws = control.draws ?? new Draws(problem.model, plan.chains, plan.weighted);
+  const draws = control.draws ?? noDraws(problem, plan);
   const began = { seconds: performance.now() / 1000, cpuSeconds: cpuSeconds() };
   const elapsed = (): number => performance.now() / 1000 - began.seconds;
   const timing = (): Timing => ({
@@ -77,7 +85,7 @@ export async function continueFit(problem: Problem, checkpoint: Checkpoint, cont
   const pace = new Pace();
   let { state } = checkpoint;
   let looked: { readonly at: number; readonly convergence: Convergence } | undefined;
-  while (state.stage !== 'hopeless') {
+  while (state.stage !== 'hopeless' && !(state.stage === 'populations' && state.finished)) {
     if (state.stage === 'sampling' && iterationsDone(state) >= nextLook(state, goal)) {
       looked = { at: draws.length, convergence: assess(problem, draws) };
       if (
@@ -93,10 +101,22 @@ export async function continueFit(problem: Problem, checkpoint: Checkpoint, cont
     let added: DrawBlock[] | undefined;
     if (state.stage === 'search') state = await findStart(context, goal);
     else if (state.stage === 'warmup') state = await warmUp(context.at(state), state, goal);
+    else if (state.stage === 'populations') ({ state, blocks: added } = await advancePopulations(context, state));
     else ({ state, blocks: added } = await sample(context.at(state), state, goal));
     if (added) draws.append(added);
     pace.record(elapsed() - roundBegan, before, state);
     await onRound?.({ plan, goal, state, timing: timing() }, added);
+  }
+  if (state.stage === 'populations') {
+    const reached = { plan, goal, state, timing: timing() };
+    const summary = summarisePopulations(context, state, { draws, goal, timing: reached.timing });
+    return {
+      summary,
+      draws,
+      recipe: context.recipe(summary.particles ?? plan.recipe.particles),
+      seed: plan.seed,
+      reached,
+    };
   }
   const convergence =
     looked?.at === draws.length ? looked.convergence : draws.length > 0 ? assess(problem, draws) : undefined;

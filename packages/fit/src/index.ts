@@ -8,6 +8,7 @@ export type { Choices } from './choices.js';
 export * from './fit.js';
 export { type LoglikOptions, type LoglikResult, loglik } from './loglik.js';
 export { fitGoal, type GoalOptions, type PlanOptions } from './plan.js';
+export { reopened, requireRowByRow, updateFit, withNewRows } from './populations/update.js';
 export * from './problem.js';
 export type { Progress } from './progress.js';
 export { pluginsOf, type Recipe } from './recipe.js';

@@ -1,6 +1,7 @@
 import { MotesError, type Seed } from '@motes/core';
 import { AUTO, FIRST_OPTIONS, impliedMethod, plainMethod } from './auto/plugin.js';
 import { askedFilter, type Choices, checkOptions, chooseFilter, chooseMethod } from './choices.js';
+import { planPopulations, refuseChainSettings } from './populations/plan.js';
 import type { Problem } from './problem.js';
 import { createEstimator, isWeighted, optionsOf, type Setup, withCorrelation } from './recipe.js';
 import type { FitGoal, FitPlan } from './state.js';
@@ -30,8 +31,11 @@ export interface GoalOptions {
 
 export const FIRST_PARTICLES = 48;
 
+const chainsOf = ({ chains = 4 }: PlanOptions): number => wholeNumber('The number of chains', chains, 1, 256);
+const essOf = ({ ess = 400 }: GoalOptions): number => wholeNumber('The ESS', ess, 1, 1e8);
+
 /** Makes the choices that need no sampling, and refuses any that cannot work. */
-export function planFit(problem: Problem, options: PlanOptions = {}): FitPlan {
+export function planFit(problem: Problem, options: PlanOptions & GoalOptions = {}): FitPlan {
   if (problem.model.parameters.names.length === 0) {
     throw new MotesError('no-parameters', 'The model has no parameters, so there is nothing to fit.', {
       hint: 'Give an unknown a prior, as in: param beta ~ LogNormal(meanlog = 0, sdlog = 1)',
@@ -42,6 +46,10 @@ export function planFit(problem: Problem, options: PlanOptions = {}): FitPlan {
   const askedId = wanted === AUTO ? impliedMethod(given) : wanted;
   const asked = askedId === undefined ? undefined : problem.registry.get('method', askedId);
   if (asked) chooseMethod(problem, asked.id, false);
+  if (asked?.populations) {
+    const settled = { seed: seedOf(options.seed), chains: chainsOf(options), ess: essOf(options) };
+    return planPopulations(problem, asked, asked.populations, options, settled);
+  }
   const correlation = asked && asked.likelihood !== 'own' ? optionsOf(asked, given).correlation : undefined;
   const filter = chooseFilter(
     problem,
@@ -65,7 +73,7 @@ export function planFit(problem: Problem, options: PlanOptions = {}): FitPlan {
   new Workbench(problem).kernel(recipe);
   return {
     seed: seedOf(options.seed),
-    chains: wholeNumber('The number of chains', options.chains ?? 4, 1, 256),
+    chains: chainsOf(options),
     recipe,
     noisy,
     weighted: isWeighted(problem, recipe),
@@ -77,8 +85,10 @@ export function planFit(problem: Problem, options: PlanOptions = {}): FitPlan {
   };
 }
 
-export function fitGoal({ model }: Problem, { chains, thin = 1 }: FitPlan, options: GoalOptions = {}): FitGoal {
-  const ess = wholeNumber('The ESS', options.ess ?? 400, 1, 1e8);
+export function fitGoal({ model }: Problem, plan: FitPlan, options: GoalOptions = {}): FitGoal {
+  const { chains, thin = 1 } = plan;
+  if (plan.population) refuseChainSettings(plan.recipe.method, options);
+  const ess = essOf(options);
   const generous = Math.ceil((Math.max(ess, 400) * 1000 * Math.max(1, model.parameters.names.length / 5)) / chains);
   const maxIterations = wholeNumber(
     'The number of iterations',

@@ -1,15 +1,18 @@
+import { mean } from '@motes/math';
 import type { Convergence } from './sampling/convergence.js';
 import { iterationsDone } from './sampling/sampling.js';
 import type { FitGoal, FitState } from './state.js';
 
 export interface Progress {
-  readonly stage: 'search' | 'warmup' | 'sampling';
+  readonly stage: 'search' | 'warmup' | 'sampling' | 'populations';
   readonly seconds: number;
   /** A forecast, which is rough until sampling is under way. Absent while nothing is known. */
   readonly secondsLeft?: number;
   /** Iterations of each chain in this stage. */
   readonly iterations: number;
   readonly particles?: number;
+  /** How far the populations have come, from 0 to 1. */
+  readonly share?: number;
   /** As of the last look at the diagnostics. */
   readonly ess?: number;
   readonly rhat?: number;
@@ -21,7 +24,7 @@ export class Pace {
   private work = 0;
 
   record(seconds: number, before: FitState, after: FitState): void {
-    if (before.stage === 'search' || after.stage !== before.stage) return;
+    if (before.stage === 'search' || before.stage === 'populations' || after.stage !== before.stage) return;
     const iterations = iterationsDone(after as typeof before) - iterationsDone(before);
     if (iterations <= 0) return;
     this.seconds = 0.8 * this.seconds + seconds;
@@ -29,6 +32,13 @@ export class Pace {
   }
 
   report(state: FitState, goal: FitGoal, seconds: number, noisy: boolean, convergence?: Convergence): Progress {
+    if (state.stage === 'populations')
+      return {
+        stage: state.stage,
+        seconds,
+        iterations: 0,
+        share: mean(state.populations.map((each) => each.progress)),
+      };
     if (state.stage === 'search' || state.stage === 'hopeless') return { stage: 'search', seconds, iterations: 0 };
     const done = iterationsDone(state);
     const needed = goal.fixedLength

@@ -1,4 +1,5 @@
 import type { Geometry, KernelState, Tally } from '@motes/core';
+import type { PopulationPlan, PopulationsState } from './populations/state.js';
 import type { Recipe, Setup } from './recipe.js';
 import type { Chain } from './tasks/chain.js';
 
@@ -19,6 +20,8 @@ export interface FitPlan {
   readonly fixedFilter: boolean;
   readonly fixedParticles: boolean;
   readonly thin?: number;
+  /** Present if the method runs a population in place of each chain. */
+  readonly population?: PopulationPlan;
 }
 
 /** When to stop. It can change between a run and its continuation. */
@@ -79,10 +82,10 @@ export interface HopelessState extends Tuned {
 }
 
 /** A fit between two rounds, as plain data. With the draws so far it is a checkpoint. */
-export type FitState = { readonly stage: 'search' } | WarmupState | SamplingState | HopelessState;
+export type FitState = { readonly stage: 'search' } | WarmupState | SamplingState | HopelessState | PopulationsState;
 
 /** Counted work of a chain between two chances to checkpoint: a fraction of a second. */
-const ROUND_WORK = 2e8;
+export const ROUND_WORK = 2e8;
 
 export function roundLength({ workPerIteration }: Tuned): number {
   return Math.ceil(ROUND_WORK / (workPerIteration + 2000));

@@ -9,12 +9,17 @@ import {
   fitGoal,
   type GoalOptions,
   type PlanOptions,
+  reopened,
+  requireRowByRow,
+  withNewRows,
 } from '@motes/fit';
+import { readSeries, type TableOptions } from '@motes/io';
+import { type SavedCheckpoint, saveCheckpoint } from './folder/checkpoint-file.js';
 import { DERIVED_FILES, holdsChains, holdsRun, removeRun } from './folder/layout.js';
 import { withLock } from './folder/lock.js';
 import { withFolder } from './folder/new-folder.js';
 import { Recorder } from './folder/recorder.js';
-import { createRun, type OutputOptions, openRun, type Run, requireRun, saveCheckpoint } from './folder/run-folder.js';
+import { createRun, type OutputOptions, openRun, type Run, replaceData, requireRun } from './folder/run-folder.js';
 import { packageVersions } from './folder/versions.js';
 import { loadProblem, type ProblemRequest } from './load-problem.js';
 import { writeResampled } from './outputs/resampled.js';
@@ -103,7 +108,7 @@ export async function fitToFolder(request: FitRequest): Promise<FittedRun> {
   });
 }
 
-function withNewGoal(run: Run, { ess, maxIterations, iterations }: GoalOptions): Checkpoint {
+function withNewGoal(run: Run, { ess, maxIterations, iterations }: GoalOptions): SavedCheckpoint {
   const { checkpoint } = run;
   if ((ess ?? maxIterations ?? iterations) === undefined) return checkpoint;
   const asked = fitGoal(run, checkpoint.plan, { ess: ess ?? checkpoint.goal.ess, maxIterations, iterations });
@@ -117,8 +122,8 @@ function withNewGoal(run: Run, { ess, maxIterations, iterations }: GoalOptions):
   return updated;
 }
 
-/** Carries on a run that was stopped, to the draws that it would have had, or extends it to a new goal. */
-export async function resumeRun(folder: string, options: GoalOptions & RunControl = {}): Promise<FittedRun> {
+/** Lends `use` a run that is locked and open, and adds a note if other versions began it. */
+async function carryOn(folder: string, options: RunControl, use: (run: Run) => Promise<FittedRun>): Promise<FittedRun> {
   requireRun(folder);
   checkOutputOptions(options);
   checkWorkers(options.workers);
@@ -126,8 +131,43 @@ export async function resumeRun(folder: string, options: GoalOptions & RunContro
     const run = await openRun(folder);
     const now = packageVersions();
     const changed = Object.keys(run.packages).filter((name) => now[name] !== run.packages[name]);
-    const result = await drive(run, withNewGoal(run, options), options);
+    const result = await use(run);
     const note = `The run was begun with other versions of ${changed.join(', ')}. Its draws are valid, but may differ from an unbroken run's.`;
     return changed.length > 0 ? { ...result, notes: [...result.notes, note] } : result;
+  });
+}
+
+/** Carries on a run that was stopped, to the draws that it would have had, or extends it to a new goal. */
+export async function resumeRun(folder: string, options: GoalOptions & RunControl = {}): Promise<FittedRun> {
+  return carryOn(folder, options, (run) => drive(run, withNewGoal(run, options), options));
+}
+
+export interface UpdateOptions extends RunControl {
+  readonly table?: TableOptions;
+}
+
+/**
+ * Carries a run of a row-by-row method over the new rows of a data file, which may repeat the old ones. The folder
+ * is left as it is until those rows are worked in, so a row that the model cannot follow spoils nothing.
+ */
+export async function updateRun(folder: string, data: string, options: UpdateOptions = {}): Promise<FittedRun> {
+  return carryOn(folder, options, async (run) => {
+    requireRowByRow(run, run.checkpoint);
+    const grown = withNewRows(run, await readSeries(data, run.model.schema, options.table));
+    if (grown.series.times.length === run.series.times.length) {
+      const result = await drive(run, run.checkpoint, options);
+      return { ...result, notes: [...result.notes, `${data} has no rows after those of the run.`] };
+    }
+    let reached = reopened(run.checkpoint);
+    const onRound = (checkpoint: Checkpoint, added?: unknown): void => {
+      if (!added) reached = checkpoint;
+    };
+    const setup = { spec: run.spec, series: grown.series };
+    const { draws } = await withWorkers(setup, options.workers, reached.plan.chains, (executor) =>
+      continueFit(grown, reached, { ...options, executor, onRound }),
+    );
+    // All that is left is to write the draws, unless the time limit came first.
+    const maxSeconds = draws.length > 0 ? Infinity : 0;
+    return drive(replaceData(run, grown.series, reached), reached, { ...options, maxSeconds });
   });
 }

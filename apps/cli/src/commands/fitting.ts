@@ -1,9 +1,28 @@
 import { MotesError } from '@motes/core';
-import { copyExample, type FittedRun, fitToFolder, loadRegistry, type RunControl, resumeRun, toJson } from '@motes/run';
+import {
+  copyExample,
+  type FittedRun,
+  fitToFolder,
+  loadRegistry,
+  type RunControl,
+  resumeRun,
+  toJson,
+  updateRun,
+} from '@motes/run';
 import type { Command } from 'commander';
-import { filled } from '../arguments.js';
+import { filled, positive } from '../arguments.js';
 import { Exit, interruptible, isAbort, type Outcome } from '../exit.js';
-import { type Flags, fitFlags, requestOf, runFlags, tableFlags, workersFlag } from '../flags.js';
+import {
+  type Flags,
+  fitFlags,
+  jsonFlag,
+  pathsFlag,
+  requestOf,
+  runFlags,
+  tableFlags,
+  tableOf,
+  workersFlag,
+} from '../flags.js';
 import { ProgressLine } from '../print/progress.js';
 import { summaryText } from '../print/summary.js';
 import { note, print, quoted, table, warnAll } from '../print/text.js';
@@ -98,5 +117,22 @@ export function addFitting(program: Command, outcome: Outcome): void {
     .argument('<folder>')
     .action((folder: string, flags: Flags) =>
       present(flags, outcome, (control) => resumeRun(folder, { ...flags, ...control })),
+    );
+
+  tableFlags(workersFlag(jsonFlag(pathsFlag(program.command('update')))))
+    .description('carry a run of storvik, liu-west or smc2 forward over new rows of data')
+    .argument('<folder>')
+    .argument('<data>', 'a table of the new rows, or of all rows')
+    .option(
+      '--max-seconds <n>',
+      'stop after this long; the run can be resumed (default: 3600)',
+      positive('--max-seconds'),
+    )
+    .option('--no-report', 'write no report.html')
+    .option('--quiet', 'show no progress')
+    .action((folder: string, data: string, flags: Flags) =>
+      present(flags, outcome, (control) =>
+        updateRun(folder, data, { ...flags, table: tableOf(flags, note), ...control }),
+      ),
     );
 }

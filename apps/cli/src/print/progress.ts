@@ -5,12 +5,13 @@ const STAGES: Readonly<Record<Progress['stage'], string>> = {
   search: 'Finding a start',
   warmup: 'Warming up',
   sampling: 'Sampling',
+  populations: 'Running the populations',
 };
 
-function describe({ stage, iterations, particles, ess, rhat, seconds, secondsLeft }: Progress): string {
+function describe({ stage, iterations, share, particles, ess, rhat, seconds, secondsLeft }: Progress): string {
   return [
     STAGES[stage],
-    stage !== 'search' && `iteration ${iterations}`,
+    share === undefined ? stage !== 'search' && `iteration ${iterations}` : `${Math.floor(100 * share)}%`,
     particles && `${particles} particles`,
     ess !== undefined && `ESS ${Math.floor(ess)}, R-hat ${rhat?.toFixed(3)}`,
     duration(seconds),

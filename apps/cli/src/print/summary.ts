@@ -7,19 +7,35 @@ export function digitsFor({ mean, sd }: { mean: number; sd: number }): number {
 }
 
 export function summaryText(summary: FitSummary): string {
+  const { maximum, logEvidence, population } = summary;
   const rows = Object.entries(summary.parameters).map(([name, each]) => [
     name,
+    ...(maximum ? [significant(maximum.parameters[name] ?? Number.NaN, each.sd > 0 ? digitsFor(each) : 3)] : []),
     significant(each.mean, each.sd > 0 ? digitsFor(each) : 3),
     significant(each.sd, 2),
     ...[each.q025, each.median, each.q975].map((value) => significant(value, each.sd > 0 ? digitsFor(each) : 3)),
     ...[each.essBulk, each.essTail].map((ess) => (Number.isNaN(ess) ? 'NA' : ess.toFixed(0))),
     Number.isNaN(each.rhat) ? 'NA' : each.rhat.toFixed(3),
   ]);
-  const header = ['', 'mean', 'sd', '2.5%', '50%', '97.5%', 'ESS bulk', 'ESS tail', 'R-hat'];
+  const header = [
+    '',
+    ...(maximum ? ['maximum'] : []),
+    'mean',
+    'sd',
+    '2.5%',
+    '50%',
+    '97.5%',
+    'ESS bulk',
+    'ESS tail',
+    'R-hat',
+  ];
   const exactness = summary.approximation ? `approximate (${summary.approximation})` : `exact for ${summary.process}`;
   return [
     rows.length > 0 ? table([header, ...rows]) : '',
     summary.verdict,
+    ...(maximum ? [`Log-likelihood at the maximum: ${maximum.logLikelihood.toFixed(2)}.`] : []),
+    ...(logEvidence ? [`Log evidence: ${logEvidence.value.toFixed(3)} (se ${significant(logEvidence.se, 2)}).`] : []),
+    ...(population ? summary.notes : []),
     `Method ${summary.method}, filter ${summary.filter}${summary.particles ? ` with ${summary.particles} ${summary.particles === 1 ? 'particle' : 'particles'}` : ''}: ${exactness}.`,
     ...(summary.choice
       ? [
@@ -27,6 +43,6 @@ export function summaryText(summary: FitSummary): string {
           `Chosen by auto. To repeat the choice: ${summary.choice.flags.map(quoted).join(' ')}`,
         ]
       : []),
-    `${summary.chains} × ${summary.iterations} iterations in ${duration(summary.seconds)} (${duration(summary.cpuSeconds)} of CPU), seed ${summary.seed}.\n`,
+    `${summary.chains} × ${population ? `${population} members` : `${summary.iterations} iterations`} in ${duration(summary.seconds)} (${duration(summary.cpuSeconds)} of CPU), seed ${summary.seed}.\n`,
   ].join('\n');
 }

@@ -25,6 +25,7 @@ function candidatesFor({ problem, plan, setup }: FitContext): Candidate[] {
   const { correlation, options: current } = setup;
   const all = registry.list('method').flatMap((plugin) => {
     const own = plugin.likelihood === 'own';
+    if (plugin.populations) return [];
     if (plugin.exactness !== 'exact' || plugin.weighted || methodObstacle(problem, plugin, plan.noisy)) return [];
     if (PLAIN_METHODS.includes(plugin.id) && plugin.id !== setup.method) return [];
     if (own && (!plan.noisy || plan.fixedFilter || plan.fixedParticles)) return [];

@@ -1,6 +1,7 @@
 import type { Options, QuantitySummary } from '@motes/core';
 import type { FitContext } from '../context.js';
 import { dataWarnings } from '../data-warnings.js';
+import type { Maximum } from '../populations/summary.js';
 import { approximationOf, flagsOf, pluginsOf } from '../recipe.js';
 import type { FitGoal, FitPlan, FitState, Tuned } from '../state.js';
 import { type Convergence, hasHeavyWeights, isFinished } from './convergence.js';
@@ -27,12 +28,19 @@ export interface FitSummary extends Timing, Readonly<Verdict> {
   readonly converged: boolean;
   /** The parameters, then the quantities derived from them. */
   readonly parameters: Readonly<Record<string, QuantitySummary>>;
-  readonly stoppedBy: StopReason;
+  /** The log of the populations' mean estimate of the marginal likelihood, under the prior normalised to its constraints. */
+  readonly logEvidence?: { readonly value: number; readonly se: number };
+  /** From a maximiser. `parameters` then summarises bootstrap replicates, and no posterior. */
+  readonly maximum?: Maximum;
+  /** `population` if the populations ended without meeting the goal. */
+  readonly stoppedBy: StopReason | 'population';
   readonly filter: string;
   /** The process for which an exact method is exact. */
   readonly process: string;
   readonly seed: string;
   readonly chains: number;
+  /** The members of each population, if the method runs one in place of each chain. */
+  readonly population?: number;
   /** Absent when the likelihood is known. */
   readonly particles?: number;
   /** The variance of the log-likelihood estimate in warm-up; under a correlated method, of the log ratio of two. */
@@ -62,7 +70,7 @@ function reasonsOf({ noisy }: FitPlan, { reasons }: Tuned): readonly string[] {
 
 export function summariseFit(
   context: FitContext,
-  state: FitState,
+  state: Exclude<FitState, { stage: 'populations' }>,
   { draws, convergence, goal, timing }: { draws: Draws; convergence?: Convergence; goal: FitGoal; timing: Timing },
 ): FitSummary {
   const { problem, plan, setup } = context;
@@ -99,7 +107,7 @@ export function summariseFit(
     converged,
     ...timing,
     parameters: Object.fromEntries(convergence?.summaries ?? []),
-    verdict: outcome.verdict,
+    ...outcome,
     warnings: [...outcome.warnings, ...dataWarnings(problem)],
     stoppedBy,
     filter: setup.filter,

@@ -1,4 +1,5 @@
 import type { Executor, Tally } from '@motes/core';
+import { advancePopulation } from '../populations/task.js';
 import type { Problem } from '../problem.js';
 import { advanceChain } from './chain.js';
 import { recoverPaths, traceFilters } from './paths.js';
@@ -7,7 +8,15 @@ import { scan } from './scan.js';
 import { search } from './search.js';
 import { addTally, noTally, Workbench } from './workbench.js';
 
-const HANDLERS = { search, probe, scan, chain: advanceChain, paths: recoverPaths, traces: traceFilters };
+const HANDLERS = {
+  search,
+  probe,
+  scan,
+  chain: advanceChain,
+  population: advancePopulation,
+  paths: recoverPaths,
+  traces: traceFilters,
+};
 
 type Kind = keyof typeof HANDLERS;
 type Input<Of extends Kind> = Parameters<(typeof HANDLERS)[Of]>[1];
@@ -26,7 +35,7 @@ export interface TaskResult {
 
 export type FitExecutor = Executor<Task, TaskResult>;
 
-/** The function that a worker calls on each task of a problem. */
+/** The function that a worker calls on each task of a problem. It may change the task, which must be a copy. */
 export function taskRunner(problem: Problem): (task: Task) => TaskResult {
   const bench = new Workbench(problem);
   return ({ kind, input }) => {
@@ -49,7 +58,8 @@ export function inlineExecutor(problem: Problem): FitExecutor {
       paused = performance.now();
     }
     signal?.throwIfAborted();
-    return runTask(task);
+    // A population is changed in place, and the one given may be in a checkpoint.
+    return runTask(task.kind === 'population' ? structuredClone(task) : task);
   };
   return {
     workers: 1,

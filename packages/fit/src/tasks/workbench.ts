@@ -1,4 +1,13 @@
-import { type Estimate, type Estimator, type Kernel, parseOptions, type Tally } from '@motes/core';
+import {
+  type Estimate,
+  type Estimator,
+  type Kernel,
+  type PopulationSampler,
+  type Populations,
+  parseOptions,
+  type Tally,
+} from '@motes/core';
+import { dataSimulator } from '../populations/simulated-data.js';
 import type { Problem } from '../problem.js';
 import { createEstimator, type Likelihood, type Recipe } from '../recipe.js';
 
@@ -17,6 +26,7 @@ export class Workbench {
   tally: Tally = noTally();
   private last?: { readonly key: string; readonly estimator: Estimator };
   private lastKernel?: { readonly key: string; readonly kernel: Kernel };
+  private lastSampler?: { readonly key: string; readonly sampler: PopulationSampler };
 
   constructor(readonly problem: Problem) {}
 
@@ -71,5 +81,23 @@ export class Workbench {
       this.lastKernel = { key, kernel: plugin.create(target, parseOptions(plugin, options), context) };
     }
     return this.lastKernel.kernel;
+  }
+
+  sampler(recipe: Recipe, size: number): PopulationSampler {
+    const key = JSON.stringify([recipe, size]);
+    if (this.lastSampler?.key !== key) {
+      const { model, series, registry } = this.problem;
+      const { particles, options } = recipe;
+      const plugin = registry.get('method', recipe.method);
+      const count = (tally: Readonly<Tally>): Tally => addTally(this.tally, tally);
+      const sampler = (plugin.populations as Populations).create(parseOptions(plugin, options), {
+        ...{ model, series, registry, particles, options, size, count },
+        spend: (work) => count({ ...noTally(), work }),
+        estimator: (wanted = particles) => this.estimator({ ...recipe, particles: wanted }),
+        simulate: dataSimulator(this.problem, count),
+      });
+      this.lastSampler = { key, sampler };
+    }
+    return this.lastSampler.sampler;
   }
 }

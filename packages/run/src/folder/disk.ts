@@ -33,6 +33,12 @@ export function writing<Result>(path: string, operations: () => Result): Result 
   }
 }
 
+export function damaged(path: string): MotesError {
+  return new MotesError('damaged-run', `${path} is missing, or is not as the run wrote it.`, {
+    hint: 'Restore it from a copy. To change the model or the data, start a new fit.',
+  });
+}
+
 /** Makes a rename last through a power cut, where the system allows a folder to be synced. */
 export function syncFolder(path: string): void {
   try {
@@ -63,8 +69,13 @@ export class AtomicFile {
     this.descriptor = writing(path, () => openSync(draft, 'w'));
   }
 
-  write(text: string): void {
-    this.pending += text;
+  write(part: string | Uint8Array): void {
+    if (typeof part !== 'string') {
+      if (this.pending) this.flush();
+      writing(this.path, () => writeFileSync(this.descriptor, part));
+      return;
+    }
+    this.pending += part;
     if (this.pending.length >= BUFFERED_CHARACTERS) this.flush();
   }
 
@@ -89,7 +100,7 @@ export class AtomicFile {
   }
 }
 
-export function writeAtomically(path: string, parts: Iterable<string>, draft?: string): void {
+export function writeAtomically(path: string, parts: Iterable<string | Uint8Array>, draft?: string): void {
   const file = new AtomicFile(path, draft);
   try {
     for (const part of parts) file.write(part);

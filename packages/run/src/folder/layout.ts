@@ -9,6 +9,9 @@ export const INPUTS = 'inputs';
 /** Holds the inputs while a run is being made or removed. */
 export const STAGING = '.inputs-new';
 export const CHECKPOINT = 'checkpoint.json';
+export const ARRAYS_FILE: RegExp = /^checkpoint-[\da-f]{8}\.bin(\.partial)?$/;
+/** In `inputs`: all the rows, after an update. */
+export const UPDATED_DATA: RegExp = /^data-\d+\.csv(\.partial)?$/;
 
 /** The files that are worked out from the draws. */
 export const DERIVED_FILES = {
@@ -25,12 +28,22 @@ const INPUT_FILE = /^(run\.json|data\.csv|model\.motes|module-\d+-.+|\.DS_Store)
 /** Whether a fit writes a file of this name. */
 export function isFitFile(name: string): boolean {
   const whole = name.endsWith(PARTIAL) ? name.slice(0, -PARTIAL.length) : name;
-  return [CHECKPOINT, ...Object.values<string>(DERIVED_FILES)].includes(whole) || CHAIN_FILE.test(whole);
+  return (
+    [CHECKPOINT, ...Object.values<string>(DERIVED_FILES)].includes(whole) ||
+    CHAIN_FILE.test(whole) ||
+    ARRAYS_FILE.test(whole)
+  );
 }
 
 export const holdsRun = (folder: string): boolean => existsSync(join(folder, INPUTS, 'run.json'));
 
-export const holdsChains = (folder: string): boolean => readdirSync(folder).some((name) => CHAIN_FILE.test(name));
+export const holdsChains = (folder: string): boolean => readdirSync(folder).some(isChainFile);
+
+export function removeFiles(folder: string, goes: (name: string) => boolean): void {
+  for (const name of readdirSync(folder).filter(goes)) rmSync(join(folder, name));
+}
+
+export const isChainFile = (name: string): boolean => CHAIN_FILE.test(name);
 
 export function removeRun(folder: string): void {
   const staging = join(folder, STAGING);
@@ -38,9 +51,9 @@ export function removeRun(folder: string): void {
     rmSync(staging, { recursive: true, force: true });
     // The run ends in one step, so that a kill cannot leave it with some files missing.
     renameSync(join(folder, INPUTS), staging);
-    for (const name of readdirSync(folder)) if (FORECAST_FILE.test(name)) rmSync(join(folder, name));
+    removeFiles(folder, (name) => FORECAST_FILE.test(name));
   }
-  for (const name of readdirSync(folder).filter(isFitFile)) rmSync(join(folder, name));
+  removeFiles(folder, isFitFile);
   // Last, because it shows that files left by a kill were a run's.
   rmSync(staging, { recursive: true, force: true });
 }
@@ -57,7 +70,7 @@ export function makeRoom(folder: string, overwrite: boolean): void {
   }
   const [foreign] = isRun
     ? readdirSync(join(folder, INPUTS))
-        .filter((name) => !INPUT_FILE.test(name))
+        .filter((name) => !INPUT_FILE.test(name) && !UPDATED_DATA.test(name))
         .map((name) => join(INPUTS, name))
     : names.filter((name) => name === INPUTS || (name === taken && !names.includes(STAGING)));
   if (foreign) {

@@ -1,14 +1,27 @@
 import { copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { MotesError, type Series } from '@motes/core';
-import { type Checkpoint, Draws, type Problem } from '@motes/fit';
+import { type Model, MotesError, type Series } from '@motes/core';
+import { type Checkpoint, type Draws, noDraws, type Problem } from '@motes/fit';
 import { parseSeries, seriesToCsv } from '@motes/io';
 import { type ModelSpec, modulesOf, reloadModel, withModuleCopies } from '../model-spec.js';
-import { type Extent, readChainFiles } from './chain-files.js';
-import { syncFolder, writeAtomically, writing } from './disk.js';
-import { CHECKPOINT, holdsChains, holdsRun, INPUTS, makeRoom, STAGING } from './layout.js';
+import { readChainFiles } from './chain-files.js';
+import { loadCheckpoint, type SavedCheckpoint, saveCheckpoint } from './checkpoint-file.js';
+import { damaged, syncFolder, writeAtomically, writing } from './disk.js';
+import {
+  CHECKPOINT,
+  DERIVED_FILES,
+  holdsChains,
+  holdsRun,
+  INPUTS,
+  isChainFile,
+  makeRoom,
+  removeFiles,
+  STAGING,
+  UPDATED_DATA,
+} from './layout.js';
 import { decodePlainData, encodePlainData } from './plain-data.js';
+import { skippingUnknownStates } from './unknown-states.js';
 import { packageVersions } from './versions.js';
 
 /** The version of the folder's layout. Every later release must open every earlier one. */
@@ -36,10 +49,6 @@ interface Manifest {
   readonly outputs: OutputOptions;
 }
 
-export interface SavedCheckpoint extends Checkpoint {
-  readonly extents: readonly Extent[];
-}
-
 /** A run in a folder, as of its last checkpoint. */
 export interface Run extends Problem {
   readonly folder: string;
@@ -53,6 +62,9 @@ export interface Run extends Problem {
 
 /** Where a run keeps its copy of the k-th module that it depends on. */
 const copyName = (k: number, path: string): string => `module-${k + 1}-${basename(path)}`;
+
+const modelFor = (model: Model, { plan }: Checkpoint): Model =>
+  plan.population ? skippingUnknownStates(model) : model;
 
 const MANIFEST = 'run.json';
 
@@ -97,11 +109,11 @@ export function createRun(
     }
     syncFolder(folder);
   });
-  const draws = new Draws(model, first.plan.chains, first.plan.weighted);
+  const draws = noDraws({ model, series, registry }, first.plan);
   return {
     folder,
     spec,
-    model,
+    model: modelFor(model, first),
     series,
     registry,
     dataName,
@@ -112,15 +124,20 @@ export function createRun(
   };
 }
 
-export function saveCheckpoint(folder: string, checkpoint: SavedCheckpoint): void {
-  const text = encodePlainData(checkpoint);
-  writeAtomically(join(folder, CHECKPOINT), [`{"crc32": ${crc32(text)}, "checkpoint":\n`, text, '}\n']);
-}
-
-function damaged(path: string): MotesError {
-  return new MotesError('damaged-run', `${path} is missing, or is not as the run wrote it.`, {
-    hint: 'Restore it from a copy. To change the model or the data, start a new fit.',
+/** Turns a run to more rows, in the one rename of a checkpoint that holds draws yet to be written. */
+export function replaceData(run: Run, series: Series, reached: Checkpoint): Run {
+  const { folder, model } = run;
+  const text = seriesToCsv(model.schema, series);
+  const data = { name: `data-${series.times.length}.csv`, crc32: crc32(text) };
+  const checkpoint = { ...reached, extents: [], data };
+  writeAtomically(join(folder, INPUTS, data.name), [text]);
+  writing(folder, () => removeFiles(folder, (name) => Object.values<string>(DERIVED_FILES).includes(name)));
+  saveCheckpoint(folder, checkpoint);
+  writing(folder, () => {
+    removeFiles(folder, isChainFile);
+    removeFiles(join(folder, INPUTS), (name) => UPDATED_DATA.test(name) && name !== data.name);
   });
+  return { ...run, series, checkpoint, draws: noDraws({ ...run, series }, reached.plan) };
 }
 
 function readPart<Part>(path: string, parse: (text: string) => Part | false): Part {
@@ -163,17 +180,14 @@ function readCheckpoint(folder: string, { first }: Manifest): SavedCheckpoint {
   const path = join(folder, CHECKPOINT);
   // A checkpoint is saved before any chain file, so chains without one must not be started again.
   if (!holdsChains(folder) && !existsSync(path)) return { ...first, extents: [] };
-  return readPart(path, (text) => {
-    const saved = decodePlainData(text) as { crc32: number; checkpoint: SavedCheckpoint };
-    return crc32(text.slice(text.indexOf('\n') + 1, -2)) === saved.crc32 && saved.checkpoint;
-  });
+  return loadCheckpoint(folder);
 }
 
 /** Opens a run, finished or not, without changing its folder. */
 export async function openRun(folder: string): Promise<Run> {
   const manifest = readManifest(folder);
-  const input = (name: string): string =>
-    readPart(join(folder, INPUTS, name), (text) => crc32(text) === manifest.checksums[name] && text);
+  const input = (name: string, checksum: number = manifest.checksums[name]): string =>
+    readPart(join(folder, INPUTS, name), (text) => crc32(text) === checksum && text);
   const { dataName, outputs, packages } = manifest;
   const spec = withModuleCopies(
     manifest.spec.source.kind === 'text'
@@ -182,9 +196,21 @@ export async function openRun(folder: string): Promise<Run> {
     (k, path) => resolve(folder, INPUTS, copyName(k, path)),
   );
   const { model, registry } = await reloadModel(spec);
-  const series: Series = await parseSeries(input('data.csv'), join(folder, INPUTS, 'data.csv'), model.schema);
   const checkpoint = readCheckpoint(folder, manifest);
-  const draws = new Draws(model, checkpoint.plan.chains, checkpoint.plan.weighted);
+  const { name = 'data.csv', crc32: checksum } = checkpoint.data ?? {};
+  const series = await parseSeries(input(name, checksum), join(folder, INPUTS, name), model.schema);
+  const draws = noDraws({ model, series, registry }, checkpoint.plan);
   readChainFiles(folder, checkpoint.extents, draws);
-  return { folder, spec, model, series, registry, dataName, outputs, packages, checkpoint, draws };
+  return {
+    folder,
+    spec,
+    model: modelFor(model, checkpoint),
+    series,
+    registry,
+    dataName,
+    outputs,
+    packages,
+    checkpoint,
+    draws,
+  };
 }
