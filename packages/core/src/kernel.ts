@@ -18,6 +18,8 @@ export interface KernelState {
   readonly noise: StreamKey;
   /** For a correlated method: the normals that gave it. */
   readonly stored?: StoredNoise;
+  /** For a method on a smooth estimator: the normals that gave it, in place of `noise`. */
+  readonly normals?: Float64Array;
   /** For a weighted method: the log of the draw's importance weight. */
   readonly logWeight?: number;
 }

@@ -1,3 +1,7 @@
+export { type Bounds, type DensityDefinition, defineDensity } from './density/model.js';
+export { type DensityDraws, type DensityOptions, sampleDensity } from './density/sample.js';
+export { type Explored, explore, pooledGeometry } from './hamiltonian/warmup.js';
 export { type MetropolisSettings, type MetropolisState, metropolisKernel } from './kernel.js';
-export * from './metropolis.js';
+export { type AcceptOptions, acceptanceLevel, type Decision, locate, metropolis } from './metropolis.js';
 export * from './plugins.js';
+export { ellipticalSlice, sliceStep } from './slice/steps.js';

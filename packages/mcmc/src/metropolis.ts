@@ -12,6 +12,15 @@ export function locate({ parameters }: Pick<Target, 'parameters'>, position: Flo
   return logPrior === -Infinity ? undefined : { position, theta, logPrior };
 }
 
+/** A density of zero is an ordinary result, but NaN is a fault. */
+export function checkDensity(names: readonly string[], theta: Float64Array, logPosterior: number): void {
+  if (logPosterior < Infinity) return;
+  const values = names.map((name, k) => `${name} = ${theta[k]}`).join(', ');
+  throw new MotesError('model-fault', `The log posterior is ${logPosterior} at ${values}.`, {
+    hint: 'A density must be a number, or -Infinity where it is zero.',
+  });
+}
+
 export interface AcceptOptions {
   /** log q(current | proposed) - log q(proposed | current), less any ratio that an earlier stage has used. */
   readonly logCorrection?: number;
@@ -43,12 +52,7 @@ export function metropolis(
   const { logLikelihood, collapsedAt, logWeight } = estimator.estimate(theta, noise, {
     floor: exhaustive ? -Infinity : floor,
   });
-  if (!(logLikelihood + logPrior < Infinity)) {
-    const values = parameters.names.map((name, k) => `${name} = ${theta[k]}`).join(', ');
-    throw new MotesError('model-fault', `The log posterior is ${logLikelihood + logPrior} at ${values}.`, {
-      hint: 'A density must be a number, or -Infinity where it is zero.',
-    });
-  }
+  checkDensity(parameters.names, theta, logLikelihood + logPrior);
   if (!(logLikelihood > floor))
     return { logLikelihood, outcome: collapsedAt === undefined ? 'rejected' : 'filter-collapsed' };
   const stored = correlation > 0 ? estimator.keepNoise?.() : undefined;

@@ -1,5 +1,4 @@
 import {
-  API_VERSION,
   type MethodContext,
   type MethodPlugin,
   type Model,
@@ -16,8 +15,12 @@ import {
   type Target,
 } from '@motes/core';
 import * as v from 'valibot';
+import { common, method } from './common.js';
+import { densityFilter } from './density/model.js';
+import { gradientMethods } from './gradient-plugins.js';
 import { importanceCorrection } from './importance-correction.js';
 import { metropolisKernel } from './kernel.js';
+import { refreshing } from './mcwm.js';
 import { independence } from './proposals/independence.js';
 import { mala } from './proposals/mala.js';
 import { walk } from './proposals/walk.js';
@@ -105,8 +108,6 @@ function combinations(screen?: Demand): MethodPlugin['candidates'] {
     });
 }
 
-const common = { apiVersion: API_VERSION, package: '@motes/mcmc', exactness: 'exact' } as const;
-const method = { ...common, kind: 'method', likelihood: 'estimated' } as const;
 const SHERLOCK =
   'Sherlock, Golightly and Henderson (2017), Journal of Computational and Graphical Statistics 26, 434–444';
 const LOWE = 'Lowe (2022), PhD thesis, Newcastle University';
@@ -191,6 +192,16 @@ const correction: MethodPlugin<Parts> = {
   },
 };
 
+const mcwm: MethodPlugin<Parts & { readonly refreshAfter: number }> = {
+  ...method,
+  id: 'mcwm',
+  summary: 'Monte Carlo within Metropolis: PMMH that draws the current estimate again, so it never sticks',
+  exactness: { approximate: 'drawing the current estimate again changes the target, however rarely it is done' },
+  citation: 'Andrieu and Roberts (2009), Annals of Statistics 37, 697–725',
+  options: v.object({ ...PARTS, refreshAfter: v.optional(v.pipe(v.number(), v.integer(), v.minValue(0)), 0) }),
+  create: (target, parts, context) => refreshing(target, assembled()(target, parts, context), parts.refreshAfter),
+};
+
 const proposal = { ...common, kind: 'proposal' } as const;
 
 const proposals: readonly ProposalPlugin[] = [
@@ -219,4 +230,11 @@ const proposals: readonly ProposalPlugin[] = [
   },
 ];
 
-export const mcmcPlugins: readonly Plugin[] = [...methods, correction, ...proposals];
+export const mcmcPlugins: readonly Plugin[] = [
+  ...methods,
+  correction,
+  mcwm,
+  ...gradientMethods,
+  ...proposals,
+  densityFilter,
+];
