@@ -5,6 +5,7 @@ export * from './after/predictive.js';
 export * from './after/sensitivity.js';
 export * from './check.js';
 export type { Choices } from './choices.js';
+export { densityProblem } from './density.js';
 export * from './fit.js';
 export { type LoglikOptions, type LoglikResult, loglik } from './loglik.js';
 export { fitGoal, type GoalOptions, type PlanOptions } from './plan.js';

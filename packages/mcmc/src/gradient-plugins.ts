@@ -2,7 +2,7 @@ import type { Kernel, MethodContext, MethodPlugin, Target } from '@motes/core';
 import { stream } from '@motes/math';
 import * as v from 'valibot';
 import { method } from './common.js';
-import type { Splitting } from './hamiltonian/integrator.js';
+import { SPLITTINGS, type Splitting } from './hamiltonian/integrator.js';
 import { type HamiltonianSettings, hamiltonianKernel, USUAL_TIME } from './hamiltonian/kernel.js';
 import { MASSES, type Mass } from './hamiltonian/metric.js';
 import { LENGTHS, type Length } from './hamiltonian/trajectory.js';
@@ -114,7 +114,7 @@ export const gradientMethods: readonly MethodPlugin<Tuning>[] = [
     summary: 'Pseudo-marginal HMC: the parameters and the noise of a smooth estimate move together',
     derivatives: 'smooth',
     citation: ALENLOV,
-    options: v.object({ ...KNOWN, ...LENGTH, integrator: v.optional(v.picklist(['strang', 'verlet']), 'strang') }),
+    options: v.object({ ...KNOWN, ...LENGTH, integrator: v.optional(v.picklist(SPLITTINGS), 'strang') }),
   },
   {
     ...gradient,

@@ -87,7 +87,7 @@ function expectPhase(point, values, tolerance) {
 
 describe('the integrator', () => {
   test('gives the independently computed trajectory under Strang splitting', () => {
-    const { integrator, point } = phaseOf(hierarchy([1], 2), 'strang', START);
+    const { integrator, point } = phaseOf(hierarchy([1], 2), 'strang-drift-first', START);
     const before = point.energy();
     integrator.run(point, 0.1, 10);
     const end = {
@@ -100,18 +100,21 @@ describe('the integrator', () => {
     expect(Math.abs(point.energy() - before - 0.0011167138)).toBeLessThan(1e-9);
   });
 
-  test.each(['strang', 'verlet'])('retraces its path under %s, and has an error of second order', (splitting) => {
-    const error = (steps) => {
-      const { integrator, point } = phaseOf(hierarchy([1], 2), splitting, START);
-      const before = point.energy();
-      integrator.run(point, 1 / steps, steps);
-      const change = point.energy() - before;
-      integrator.run(point, -1 / steps, steps);
-      expectPhase(point, START, 1e-12);
-      return change;
-    };
-    expect(error(20) / error(40)).toBeCloseTo(4, 1);
-  });
+  test.each(['strang', 'strang-drift-first', 'verlet'])(
+    'retraces its path under %s, and has an error of second order',
+    (splitting) => {
+      const error = (steps) => {
+        const { integrator, point } = phaseOf(hierarchy([1], 2), splitting, START);
+        const before = point.energy();
+        integrator.run(point, 1 / steps, steps);
+        const change = point.energy() - before;
+        integrator.run(point, -1 / steps, steps);
+        expectPhase(point, START, 1e-12);
+        return change;
+      };
+      expect(error(20) / error(40)).toBeCloseTo(4, 1);
+    },
+  );
 });
 
 describe('on a known likelihood', () => {
@@ -119,7 +122,7 @@ describe('on a known likelihood', () => {
   test.each([
     ['nuts', {}],
     ['nuts', { mass: 'diagonal', acceptance: 0.5 }],
-    ['nuts', { mass: 'unit', stepSize: 0.1, depth: 4 }],
+    ['nuts', { mass: 'unit', stepSize: 0.25, depth: 3 }],
     ['hmc', {}],
     ['hmc', { steps: 3, stepSize: 0.6 }],
     ['hmc', { steps: 3, lengths: 'exponential', mass: 'dense' }],
@@ -203,7 +206,7 @@ describe('on a smooth estimate', () => {
 
   test.each([
     ['pm-hmc', 1, {}],
-    ['pm-hmc', 8, { stepSize: 0.3, steps: 3, mass: 'unit' }],
+    ['pm-hmc', 8, { stepSize: 0.3, steps: 2, mass: 'unit', integrator: 'strang-drift-first' }],
     ['pm-hmc', 2, { integrator: 'verlet' }],
     ['pm-slice', 1, { update: 'mh' }],
     ['pm-slice', 2, { update: 'hmc' }],

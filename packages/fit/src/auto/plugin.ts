@@ -1,10 +1,33 @@
-import { API_VERSION, type MethodPlugin, type Options, parseOptions } from '@motes/core';
+import { API_VERSION, type MethodPlugin, type Options, obstacleTo, parseOptions } from '@motes/core';
+import type { Problem } from '../problem.js';
+import type { Setup } from '../recipe.js';
+import { MANY_PARAMETERS } from '../tuning/gradients.js';
 
 export const AUTO = 'auto';
 
 /** The method that `auto` warms up with, and that the candidates must beat. */
 export const plainMethod = (noisy: boolean): string => (noisy ? 'pmmh' : 'mh');
 export const FIRST_OPTIONS: Options = { proposal: 'independence' };
+
+/** The filter that a fit would have without a gradient, and the options that the user gave. */
+interface Given extends Omit<Setup, 'method'> {
+  readonly noisy: boolean;
+  readonly fixedFilter: boolean;
+}
+
+/** What `auto` warms up with: a gradient method if the parameters are many and one applies, and otherwise the plain one. */
+export function firstSetupFor({ model, registry }: Problem, { filter, options, noisy, fixedFilter }: Given): Setup {
+  const plain = { method: plainMethod(noisy), filter, options: { ...FIRST_OPTIONS, ...options } };
+  const method = registry.list('method').find(({ id }) => id === (noisy ? 'pm-hmc' : 'nuts'));
+  // An option that was given belongs to the plain method or to its filter.
+  const free = Object.keys(options).length === 0;
+  if (!method || !free || model.parameters.names.length < MANY_PARAMETERS || !model.parameters.pullBack) return plain;
+  const differentiable = registry
+    .list('filter')
+    .filter((each) => each.id === filter || (noisy && !fixedFilter && each.exactness === 'exact'))
+    .find((each) => (noisy ? each.derivatives === 'smooth' : each.derivatives) && !obstacleTo(each, model, registry));
+  return differentiable ? { method: method.id, filter: differentiable.id, options } : plain;
+}
 
 /** Options that leave `auto` no choice of method. */
 export function impliedMethod({ surrogate, correlation, proposal }: Options = {}): string | undefined {

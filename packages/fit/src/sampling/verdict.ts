@@ -1,6 +1,7 @@
 import type { FitContext } from '../context.js';
 import { explosionWarning } from '../loglik.js';
 import type { FitGoal, HopelessState, SamplingState } from '../state.js';
+import { movesNormals } from '../tuning/gradients.js';
 import { rounded } from '../values.js';
 import { type Convergence, hasHeavyWeights, PARETO_LIMIT, RHAT_LIMIT } from './convergence.js';
 import type { Draws } from './draws.js';
@@ -13,6 +14,8 @@ export interface Verdict {
   readonly verdict: string;
   /** What went wrong or nearly so, each with what to do about it. */
   readonly warnings: string[];
+  /** For a gradient method: the trajectories after warm-up, in all chains, whose error in the energy exploded. */
+  readonly divergences?: number;
 }
 
 export function hopelessVerdict({ particles, warnings }: HopelessState): Verdict {
@@ -26,17 +29,28 @@ export function hopelessVerdict({ particles, warnings }: HopelessState): Verdict
   };
 }
 
-function stuckChain({ plan, followsFilter }: FitContext, state: SamplingState): string | undefined {
+function stuckChain(context: FitContext, state: SamplingState): string | undefined {
+  const { plan, followsFilter } = context;
   const stays = state.chains.map(({ counts }) => counts.longestStay);
   const longest = Math.max(...stays);
   const done = iterationsDone(state);
   if (longest < Math.min(done, Math.max(300, 0.05 * done)) || longest < 20) return undefined;
   const words = `Chain ${stays.indexOf(longest) + 1} was stuck: it did not move for ${longest} of its ${done} iterations.`;
-  if (!plan.noisy || !followsFilter || state.noise < 0.1) {
+  if (!plan.noisy || !followsFilter || state.noise < 0.1 || movesNormals(context)) {
     return `${words} The posterior is much narrower there than elsewhere. Tighten the priors, or change to parameters that the data pin down separately.`;
   }
   const more = 8 * Math.ceil((state.particles * Math.max(4, state.noise)) / 8);
   return `${words} A likelihood estimate that came out too high held it there. Fit again with --particles ${more} (this run had ${state.particles}).`;
+}
+
+function divergenceWarning(context: FitContext, state: SamplingState, count: number): string {
+  const shorter = context.setup.options.stepSize === undefined ? '--option acceptance=0.95' : 'a smaller stepSize';
+  const particles = context.plan.noisy ? `, or with --particles ${4 * state.particles}` : '';
+  return (
+    `${count} of ${iterationsDone(state) * state.chains.length} trajectories diverged: the posterior bends too sharply somewhere for the step, ` +
+    `and the draws may miss that part. Fit again with --method ${context.setup.method} and ${shorter}${particles}. If that does not help, write an effect ` +
+    'whose sd is a parameter as mean + sd * z, with z standard normal, or tighten the priors.'
+  );
 }
 
 function disagreement({ rhat }: Convergence, draws: Draws): string | undefined {
@@ -89,8 +103,10 @@ export function samplingVerdict(
     : stop === 'converged'
       ? `Converged: ${figures}.`
       : `Not converged: at ${budget}, ${figures}, where at least ${goal.ess} and at most ${RHAT_LIMIT} are needed. Do not rely on these draws yet.`;
+  const divergences = state.chains.reduce((total, { counts }) => total + counts.divergent, 0);
   const warnings = [
     heavy && 'The surrogate is too far from the posterior for weights to correct it. Use --method delayed-acceptance.',
+    divergences > 0 && divergenceWarning(context, state, divergences),
     stuckChain(context, state),
     disagreement(convergence, draws),
     pressedEdge(context, draws),
@@ -98,5 +114,12 @@ export function samplingVerdict(
     state.tally.exploded > 0 && explosionWarning(state.tally.exploded),
     ...state.warnings,
   ];
-  return { verdict, warnings: warnings.filter((warning) => typeof warning === 'string') };
+  return {
+    verdict:
+      divergences > 0 && stop === 'converged'
+        ? `${verdict} But some trajectories diverged, so the draws may be biased.`
+        : verdict,
+    warnings: warnings.filter((warning) => typeof warning === 'string'),
+    divergences: context.method.derivatives && divergences,
+  };
 }

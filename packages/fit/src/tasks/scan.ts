@@ -33,17 +33,22 @@ export function scan(bench: Workbench, { likelihood, rng: key, from, axis, visit
   const rng = createRng(key);
   const theta = new Float64Array(from.position.length);
   const level = logPosterior(from);
+  const { normals } = from;
   const stateAt = (value: number): KernelState | undefined => {
-    const position = from.position.map((old, k) => (k === axis ? value : old));
+    const position = from.position.slice();
+    position[axis] = value;
     const noise = rng.key();
     try {
       const logPrior = bench.problem.model.parameters.constrain(position, theta);
       if (logPrior === -Infinity) return undefined;
       // A correlated chain has too few particles for fresh noise to be compared with its own.
       const same = from.stored ? { key: noise, correlation: 1, from: from.stored } : noise;
-      const { logLikelihood } = estimator.estimate(theta, same, { floor: level - DEPTH - logPrior });
+      const { logLikelihood } =
+        normals && estimator.smooth
+          ? estimator.smooth.evaluate(theta, normals, theta.slice(), normals.slice())
+          : estimator.estimate(theta, same, { floor: level - DEPTH - logPrior });
       return logPrior + logLikelihood > level - DEPTH
-        ? { position, noise, logPrior, logLikelihood, stored: from.stored && estimator.keepNoise?.() }
+        ? { position, noise, logPrior, logLikelihood, normals, stored: from.stored && estimator.keepNoise?.() }
         : undefined;
     } catch (error) {
       // No chain has proposed this point, so a fault here ends only the scan.

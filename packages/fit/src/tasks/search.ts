@@ -1,6 +1,7 @@
-import type { KernelState, Rng, StreamKey } from '@motes/core';
+import type { Geometry, KernelState, Rng, StreamKey } from '@motes/core';
 import { createRng } from '@motes/math';
 import type { Likelihood } from '../recipe.js';
+import { type Climb, climb } from './climb.js';
 import { Scatter } from './scatter.js';
 import type { Workbench } from './workbench.js';
 
@@ -18,12 +19,16 @@ export interface SearchTask {
   readonly mostWork?: number;
   /** Where to begin, in place of the prior. */
   readonly from?: readonly Float64Array[];
+  /** Follows the gradient, in place of evolution. */
+  readonly climb?: Climb;
 }
 
 export interface Candidate extends KernelState {
   /** How many rows the filter got through. */
   readonly reach: number;
   readonly exploded: number;
+  /** From a climb: the posterior's scales there, and roughly the log of its mass. */
+  readonly around?: { readonly geometry: Geometry; readonly logMass: number };
 }
 
 export const logPosterior = ({ logPrior, logLikelihood }: KernelState): number => logPrior + logLikelihood;
@@ -93,6 +98,7 @@ export function search(bench: Workbench, task: SearchTask): Candidate[] {
   const { parameters } = model;
   const estimator = bench.estimator(task.likelihood);
   const rng = createRng(task.rng);
+  if (task.climb) return climb(bench, task, task.climb, rng);
   const theta = new Float64Array(parameters.names.length);
   const all = series.times.length;
   const scatter = task.from ? undefined : new Scatter(parameters, 3 * task.population, rng);

@@ -4,6 +4,7 @@ import { beginSampling } from '../sampling/sampling.js';
 import type { FitGoal, SamplingState, WarmupState } from '../state.js';
 import { noCounts } from '../tasks/chain.js';
 import { addTally } from '../tasks/workbench.js';
+import { followsGradient } from './gradients.js';
 import { lookAtTails, revisitPeaks } from './unvisited.js';
 import { Window } from './window.js';
 
@@ -41,7 +42,8 @@ async function runOn(
 async function settleIn(context: FitContext, state: WarmupState, least: number): Promise<WarmupState> {
   // Fresh correlated noise takes a while to reach its law under the posterior.
   const forNoise = state.reestimate ? 4 / (1 - (state.setup.correlation ?? 0)) : 0;
-  return (await runOn(context, state, Math.ceil(Math.max(least, 50, 10 * context.dimension, forNoise)))).state;
+  const forShape = context.method.derivatives ? 0 : 10 * context.dimension;
+  return (await runOn(context, state, Math.ceil(Math.max(least, 50, forShape, forNoise)))).state;
 }
 
 /** The independence proposal is as good as the draws that it was fitted to, so a long run is worth more of them. */
@@ -72,7 +74,8 @@ export async function finishWarmup(
   const state = context.followsFilter ? await lookAtTails(context, calm, window) : calm;
   // More tuning would go by only a part of a posterior that the chains have not covered.
   if (!settled || revisited !== last || state.warnings !== last.warnings) return beginSampling(context, state, goal);
-  const chosen = context.plan.auto ? await chooseByPilots(context, state, goal.ess) : state;
+  const chosen =
+    context.plan.auto && !followsGradient(context) ? await chooseByPilots(context, state, goal.ess) : state;
   const final = context.at(chosen);
   const polished = await polish(final, chosen, goal);
   return beginSampling(final, polished === state ? state : await settleIn(final, polished, 0), goal);

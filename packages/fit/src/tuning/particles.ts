@@ -3,6 +3,7 @@ import { cholesky, createRng, mean, multiplyTransposed, normalQuantile, variance
 import type { FitContext } from '../context.js';
 import type { Setup } from '../recipe.js';
 import { addTally, noTally } from '../tasks/workbench.js';
+import { movesNormals, unitCount } from './gradients.js';
 
 /** The variance at which a particle buys the most, between the optima of Pitt et al. (2012) and Doucet et al. (2015). */
 const BEST_NOISE = 1.2;
@@ -91,6 +92,17 @@ function noiseOf([logs, moved]: Float64Array[]): number {
   return share > 0.5 ? variance(ratios) - 4 * Math.log(share) : Infinity;
 }
 
+/**
+ * A method that moves the normals needs no precise estimate. It needs each unit's normals to be near their
+ * prior, which they are once the unit's log estimate has about this variance.
+ */
+const BEST_NOISE_FOR_A_UNIT = 0.7;
+const MOST_SMOOTH_PARTICLES = 256;
+
+/** The plain variance, which can tell large noises apart. Zeros count as very noisy. */
+const spreadOf = (outputs: readonly Float64Array[][]): number =>
+  mean(outputs.map(([logs]) => (Number.isNaN(variance(logs)) ? Infinity : variance(logs))));
+
 /** The most particles that time and memory allow. */
 export function affordableParticles({ problem }: FitContext, workPerParticle: number): number {
   return Math.min(MOST_WORK_PER_RUN / workPerParticle, MOST_CLOUD_VALUES / (problem.model.states.length + 2));
@@ -133,6 +145,16 @@ export async function chooseParticles(
       plan.noisy ? repeatsAt(workPerParticle * particles) : 1,
       attempt,
     );
+    if (movesNormals(context)) {
+      const noise = spreadOf(outputs);
+      const wanted = (particles * noise) / (BEST_NOISE_FOR_A_UNIT * unitCount(context.problem));
+      const affordable = Math.min(MOST_SMOOTH_PARTICLES, 4 * particles, affordableParticles(context, work / particles));
+      const next = roundedUp(Math.max(1, least, Math.min(affordable, wanted)));
+      if (fixed || attempt >= 4 || (next > 0.6 * particles && next < 1.7 * particles))
+        return { setup, particles, noise, workPerIteration: work, tuningTally };
+      particles = next;
+      continue;
+    }
     const noise = plan.noisy ? mean(outputs.map((logs) => Math.min(4 * HOPELESS_NOISE, noiseOf(logs)))) : 0;
     const choice = { setup, particles, noise, workPerIteration: work, tuningTally };
     if (fixed) return choice;

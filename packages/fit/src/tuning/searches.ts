@@ -9,12 +9,13 @@ import { addTally, noTally } from '../tasks/workbench.js';
 const STYLES = [{}, { firstRows: 3, fenced: true }, { firstRows: 4, fenced: true }, { firstRows: 6 }];
 const MOST_ROUNDS = 4;
 /** Four searches often all end in one of two modes, so they are repeated as often as this much counted work allows. */
-const SPARE_WORK = 1e8;
+export const SPARE_WORK = 1e8;
 const MOST_REPEATS = 5;
 
 export interface Findings {
   /** The final populations, best first. */
   readonly populations: Candidate[][];
+  readonly searches: number;
   readonly particles: number;
   readonly eventLimit: number;
   readonly confirmed: boolean;
@@ -109,7 +110,7 @@ export async function runSearches(context: FitContext): Promise<Findings> {
     const heldBack = eventLimit < Infinity && populations[0].slice(0, 4).some(({ exploded }) => exploded > 0);
     const confirmed = logPosterior(best) - logPosterior(second) < bulkDepth(dimension);
     if ((confirmed && !heldBack) || round === MOST_ROUNDS - 1)
-      return { populations, particles, eventLimit, confirmed, tally };
+      return { populations, searches: populations.length, particles, eventLimit, confirmed, tally };
     if (heldBack || (best.logLikelihood === -Infinity && result.tally.exploded > 0))
       eventLimit = round === 0 ? 100_000 : Infinity;
     // More particles are tried only while a round stays within ten seconds or so.

@@ -10,7 +10,9 @@ import { noCounts } from '../tasks/chain.js';
 import { type Candidate, compareCandidates, logPosterior } from '../tasks/search.js';
 import { addTally } from '../tasks/workbench.js';
 import { rounded } from '../values.js';
+import { runClimbs } from './climbs.js';
 import { chooseCorrelation } from './correlation.js';
+import { followsGradient, movesNormals } from './gradients.js';
 import { chooseParticles, HOPELESS_NOISE, type ParticleChoice, type Sites } from './particles.js';
 import { bulkDepth, type Findings, runSearches } from './searches.js';
 
@@ -49,6 +51,7 @@ function spreadOut(pool: readonly Candidate[], count: number): Candidate[] {
 
 /** A first, cautious guess at the posterior's shape: that of the better half of a population. */
 function firstGeometry(population: readonly Candidate[]): Geometry {
+  if (population[0].around) return population[0].around.geometry;
   const { mean, covariance } = moments(population.slice(0, population.length >> 1).map(({ position }) => position));
   const onDiagonal = (k: number): boolean => k % (mean.length + 1) === 0;
   const tamed = covariance.map((value, k) =>
@@ -105,6 +108,7 @@ async function settleLikelihood(
     tunesParticles ? rough.particles : plan.recipe.particles,
     { most },
   );
+  if (movesNormals(context)) return { findings, choice, reasons };
   const farOff = tunesParticles && choice.particles >= most;
   if (plan.auto && tunesParticles)
     ({ choice, reasons } = await chooseLikelihood(context, sitesOf(rough), choice, goal.ess));
@@ -126,24 +130,27 @@ async function settleLikelihood(
 
 export async function findStart(context: FitContext, goal: FitGoal): Promise<WarmupState | HopelessState> {
   const { plan, dimension } = context;
-  const rough = await runSearches(context);
+  const rough = (await runClimbs(context)) ?? (await runSearches(context));
   if (rough.populations[0][0].logLikelihood === -Infinity) throw noStart(context, rough);
   const { findings, choice, reasons } = await settleLikelihood(context, rough, goal);
   const [leading] = findings.populations;
   const top = logPosterior(leading[0]);
-  const pool = findings.populations.flat().filter((candidate) => logPosterior(candidate) > top - bulkDepth(dimension));
+  // Climbs have been sifted by their mass already.
+  const pool = findings.populations
+    .flat()
+    .filter((each) => each.around || logPosterior(each) > top - bulkDepth(dimension));
   const starts = spreadOut(pool, plan.chains);
   const tuned = {
     ...choice,
     reasons,
-    iterationsPerDraw: 8 * dimension,
+    iterationsPerDraw: followsGradient(context) ? 3 : 8 * dimension,
     geometry: firstGeometry(leading),
-    chains: starts.map(({ position, logPrior, logLikelihood, noise }, k) => ({
-      state: { position, logPrior, logLikelihood, noise },
+    chains: starts.map(({ position, logPrior, logLikelihood, noise, normals }, k) => ({
+      state: { position, logPrior, logLikelihood, noise, normals },
       rng: context.key('chain', k),
       counts: noCounts(),
     })),
-    notes: [`${rough.populations.length} searches from the prior reached a log posterior of ${rounded(top)}.`],
+    notes: [`${rough.searches} searches from the prior reached a log posterior of ${rounded(top)}.`],
     warnings: findings.confirmed
       ? []
       : [
@@ -152,7 +159,8 @@ export async function findStart(context: FitContext, goal: FitGoal): Promise<War
     warmupIterations: 0,
     tuningTally: addTally(choice.tuningTally, findings.tally),
   };
-  if (choice.noise > HOPELESS_NOISE && context.tunesParticles) return { ...tuned, stage: 'hopeless' };
+  if (choice.noise > HOPELESS_NOISE && context.tunesParticles && !movesNormals(context))
+    return { ...tuned, stage: 'hopeless' };
   return {
     ...tuned,
     stage: 'warmup',

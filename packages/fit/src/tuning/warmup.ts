@@ -4,15 +4,37 @@ import { type Chain, noCounts } from '../tasks/chain.js';
 import { addTally, noTally } from '../tasks/workbench.js';
 import { rounded } from '../values.js';
 import { finishWarmup } from './finish.js';
+import { followsGradient, heightSlack, movesNormals } from './gradients.js';
 import { affordableParticles, chooseParticles } from './particles.js';
 import { joinRows, Window } from './window.js';
 
 /** Rejections in a row that mark a chain as stuck. At a usual acceptance rate chance gives a tenth of this. */
 const STUCK = 200;
+/** The windows after which a smooth estimator's particles are chosen again. Their number matters little, and a change is dear. */
+const SMOOTH_CHOICES = 2;
 
-export function windowLength(dimension: number, window: number): number {
-  return Math.round(Math.max(100, 30 * dimension) * 1.6 ** window);
+function windowLength(context: FitContext, window: number): number {
+  const first = followsGradient(context)
+    ? 30
+    : context.method.derivatives
+      ? 100
+      : Math.max(100, 30 * context.dimension);
+  return Math.round(first * 1.6 ** window);
 }
+
+/** Whether a window shows the posterior's shape well enough to stop. A mass needs fewer draws than a proposal does. */
+function knowsShape(context: FitContext, state: WarmupState, ess: number, draws: number): boolean {
+  if (!context.method.derivatives) return ess >= 50 + 10 * context.dimension;
+  return state.window > 0 && ess >= 80 && draws >= Math.min(4 * context.dimension, 1000);
+}
+
+/** Iterations of each chain that warm-up may take. */
+const budgetOf = (context: FitContext, goal: FitGoal): number =>
+  followsGradient(context)
+    ? movesNormals(context)
+      ? 20_000
+      : 5000
+    : Math.max(goal.maxIterations / 3, 2000 * context.dimension);
 
 /** A chain this far below the best is in a mode with no share of the posterior, or has yet to climb. */
 const strandedDepth = (dimension: number): number => 15 + 3 * dimension;
@@ -26,20 +48,23 @@ async function closeWindow(
   const window = new Window(state.kept, dimension);
   const length = state.chains[0].counts.iterations;
   const notes = [...state.notes];
-  const top = Math.max(...window.heights);
-  const leader = state.chains[window.heights.indexOf(top)];
+  const heights = followsGradient(context) ? window.masses() : window.heights;
+  const top = Math.max(...heights);
+  const leader = state.chains[heights.indexOf(top)];
   // The height of a method with latent states says little of where the mass is.
-  const depth = context.method.likelihood === 'own' ? Infinity : strandedDepth(dimension);
-  const healthy = [...state.chains.keys()].filter((k) => !(window.heights[k] < top - depth));
+  const depth = context.method.likelihood === 'own' ? Infinity : strandedDepth(dimension) + heightSlack(context);
+  const healthy = [...state.chains.keys()].filter((k) => !(heights[k] < top - depth));
   const chains = state.chains.map((chain, k): Chain => {
     if (healthy.includes(k)) return chain;
-    notes.push(`Chain ${k + 1} lay ${rounded(top - window.heights[k])} log units below the best, and was moved there.`);
+    notes.push(`Chain ${k + 1} lay ${rounded(top - heights[k])} log units below the best, and was moved there.`);
     return { ...leader, rng: chain.rng };
   });
 
   const { ess, rhat } = window.mixing();
   const accepted = healthy.reduce((total, k) => total + chains[k].counts.accepted, 0);
-  const geometry = window.geometry(healthy, rhat < 1.3, state.geometry, accepted, healthy.length * length);
+  const geometry = followsGradient(context)
+    ? window.freshGeometry(healthy, rhat < 1.3, state.geometry, accepted)
+    : window.geometry(healthy, rhat < 1.3, state.geometry, accepted, healthy.length * length);
   const stuck = plan.noisy ? healthy.filter((k) => chains[k].counts.longestStay >= Math.min(STUCK, length)) : [];
   // The proposal is the likelier cause in the first window; after that it is the noise.
   const retune =
@@ -59,7 +84,9 @@ async function closeWindow(
   });
   const { particles, noise, workPerIteration } = state;
   const choice =
-    plan.noisy && context.method.likelihood !== 'own'
+    plan.noisy &&
+    context.method.likelihood !== 'own' &&
+    (!movesNormals(context) || state.window < SMOOTH_CHOICES || retune)
       ? await chooseParticles(context, `noise-${state.window}`, { positions: probes, geometry }, particles, {
           least: leastParticles,
         })
@@ -70,9 +97,12 @@ async function closeWindow(
     );
 
   const warmupIterations = state.warmupIterations + length;
-  const settled = ess >= 50 + 10 * dimension && rhat < 1.1 && healthy.length === chains.length && !retune;
-  const spent =
-    warmupIterations + windowLength(dimension, state.window + 1) > Math.max(goal.maxIterations / 3, 2000 * dimension);
+  const settled =
+    knowsShape(context, state, ess, healthy.length * length) &&
+    rhat < 1.1 &&
+    healthy.length === chains.length &&
+    !retune;
+  const spent = warmupIterations + windowLength(context, state.window + 1) > budgetOf(context, goal);
   const next: WarmupState = {
     ...state,
     ...choice,
@@ -88,7 +118,10 @@ async function closeWindow(
     reestimate: choice.particles !== state.particles && context.followsFilter,
     leastParticles,
   };
-  const steady = choice.particles < 2 * state.particles && 2 * choice.particles > state.particles;
+  // Normals that are drawn afresh need a window to reach their law under the posterior.
+  const steady = movesNormals(context)
+    ? choice.particles === state.particles
+    : choice.particles < 2 * state.particles && 2 * choice.particles > state.particles;
   if (!(settled && steady) && !spent) return next;
   const notesAtEnd = settled ? notes : [...notes, 'Warm-up reached its budget before the chains had mixed.'];
   return finishWarmup(context, { ...next, notes: notesAtEnd }, window, goal, settled);
@@ -100,7 +133,7 @@ export async function warmUp(
   state: WarmupState,
   goal: FitGoal,
 ): Promise<WarmupState | SamplingState> {
-  const length = windowLength(context.dimension, state.window);
+  const length = windowLength(context, state.window);
   const done = state.chains[0].counts.iterations;
   if (done === length) return closeWindow(context, state, goal);
   const iterations = Math.min(length - done, roundLength(state));

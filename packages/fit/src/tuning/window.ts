@@ -1,6 +1,7 @@
 import type { Geometry } from '@motes/core';
 import { essBulk, rhat } from '@motes/diagnostics';
-import { mean, moments } from '@motes/math';
+import { mean, moments, variance } from '@motes/math';
+import { pooledGeometry } from '@motes/mcmc';
 import { SAMPLER_COLUMNS } from '../tasks/chain.js';
 
 const FIRST = SAMPLER_COLUMNS.length;
@@ -33,10 +34,27 @@ export class Window {
     this.heights = chains.map((rows) => mean(rows.slice(rows.length >> 1).map((row) => row[0])));
   }
 
+  /** Each chain's height plus the log of the volume that it covers. By height alone, the neck of a funnel would be best. */
+  masses(): number[] {
+    return this.positions.map((visited, chain) => {
+      const later = visited.slice(visited.length >> 1);
+      let total = this.heights[chain];
+      for (let axis = 0; axis < this.dimension; axis++)
+        total += Math.log(variance(later.map((position) => position[axis]))) / 2;
+      return total;
+    });
+  }
+
   /** The least and greatest values of a coordinate. */
   range(axis: number): [number, number] {
-    const sorted = Float64Array.from(this.positions.flat(), (position) => position[axis]).sort();
-    return [sorted[0], sorted[sorted.length - 1]];
+    let [least, greatest] = [Infinity, -Infinity];
+    for (const chain of this.positions) {
+      for (const position of chain) {
+        least = Math.min(least, position[axis]);
+        greatest = Math.max(greatest, position[axis]);
+      }
+    }
+    return [least, greatest];
   }
 
   /** Evenly spaced positions, one after another. */
@@ -66,6 +84,12 @@ export class Window {
       ess: Math.min(...coordinates.map((chains) => essBulk(chains) || 1)),
       rhat: Math.max(...coordinates.map((chains) => rhat(chains) || Infinity)),
     };
+  }
+
+  /** The geometry for the next window of a gradient method, whose few draws already outweigh the previous one. */
+  freshGeometry(chains: readonly number[], agree: boolean, previous: Geometry, accepted: number): Geometry {
+    const groups = chains.map((chain) => this.positions[chain]);
+    return pooledGeometry(agree ? [groups.flat()] : groups, accepted, previous);
   }
 
   /**

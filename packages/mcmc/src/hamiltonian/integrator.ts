@@ -3,8 +3,12 @@ import { checkDensity } from '../metropolis.js';
 import { addVelocity, type Metric, toForce } from './metric.js';
 import type { Phase } from './phase.js';
 
-/** How the normals of a smooth estimator move: by exact rotation between kicks, or by leapfrog like the position. */
-export type Splitting = 'strang' | 'verlet';
+/**
+ * How the normals of a smooth estimator move: by exact rotation between kicks, or by leapfrog like the position.
+ * Steps begin with a kick, because a drift first makes a chain stick in the tails; the published splitting has that order.
+ */
+export const SPLITTINGS = ['strang', 'strang-drift-first', 'verlet'] as const;
+export type Splitting = (typeof SPLITTINGS)[number];
 
 /** Why a trajectory could not go on. */
 export type Stop = Extract<StepInfo['outcome'], 'outside-prior' | 'filter-collapsed'> | 'divergent';
@@ -92,7 +96,8 @@ export class Integrator {
 
   private drift({ position, momentum, normals, normalMomentum }: Phase, time: number): void {
     addVelocity(this.metric, momentum, time, position);
-    if (this.splitting !== 'strang') {
+    if (normals.length === 0) return;
+    if (this.splitting === 'verlet') {
       for (let i = 0; i < normals.length; i++) normals[i] += time * normalMomentum[i];
       return;
     }
@@ -108,21 +113,21 @@ export class Integrator {
   private kick({ momentum, force, normals, normalMomentum, normalForce }: Phase, time: number): void {
     for (let i = 0; i < momentum.length; i++) momentum[i] += time * force[i];
     // The rotation has already dealt with the normals' own law.
-    const spring = this.splitting === 'strang' ? 0 : 1;
+    const spring = this.splitting === 'verlet' ? 1 : 0;
     for (let i = 0; i < normals.length; i++) normalMomentum[i] += time * (normalForce[i] - spring * normals[i]);
   }
 
-  /** Moves an evaluated point on by some steps: kick-drift-kick, or under Strang splitting drift-kick-drift. */
+  /** Moves an evaluated point on by some steps. */
   run(point: Phase, step: number, steps: number): Stop | undefined {
-    const strang = this.splitting === 'strang';
-    if (!strang) this.kick(point, step / 2);
+    const driftFirst = this.splitting === 'strang-drift-first';
+    if (!driftFirst) this.kick(point, step / 2);
     for (let done = 0; done < steps; done++) {
-      this.drift(point, strang && done === 0 ? step / 2 : step);
+      this.drift(point, driftFirst && done === 0 ? step / 2 : step);
       const stop = this.arrive(point, step);
       if (stop) return stop;
-      this.kick(point, !strang && done === steps - 1 ? step / 2 : step);
+      this.kick(point, !driftFirst && done === steps - 1 ? step / 2 : step);
     }
-    if (!strang) return undefined;
+    if (!driftFirst) return undefined;
     this.drift(point, step / 2);
     return this.arrive(point, step);
   }

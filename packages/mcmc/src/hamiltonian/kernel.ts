@@ -22,9 +22,13 @@ export interface HamiltonianSettings {
   readonly spend?: (work: number) => void;
 }
 
-export interface HamiltonianState extends KernelState {
+interface Start extends KernelState {
   /** Absent once the noise has moved. */
   readonly gradient?: Float64Array;
+  readonly normalForce?: Float64Array;
+}
+
+export interface HamiltonianState extends Start {
   readonly metric: Metric;
   readonly stepSize: StepSize;
 }
@@ -65,47 +69,44 @@ class HamiltonianKernel implements Kernel<HamiltonianState> {
     if (splitting) this.path = (state) => pathOfNormals(target, state);
   }
 
-  private load(state: KernelState, metric: Metric, gradient?: Float64Array): void {
+  private load(state: Start, metric: Metric): void {
     const { point, integrator } = this;
+    const { gradient, normals, normalForce } = state;
     integrator.metric = metric;
     integrator.noise = state.noise;
     point.position.set(state.position);
-    if (this.settings.splitting) point.normals.set(state.normals as Float64Array);
-    // Of the integrators only Verlet starts from the force on the normals, which the state does not keep.
-    if (!gradient || this.settings.splitting === 'verlet') {
+    if (normals && this.settings.splitting) point.normals.set(normals);
+    if (!gradient) {
       if (integrator.evaluate(point)) throw zeroAtStart();
       return;
     }
     point.gradient.set(gradient);
     toForce(metric, gradient, point.force);
+    if (normalForce) point.normalForce.set(normalForce);
     point.logPrior = state.logPrior;
     point.logLikelihood = state.logLikelihood;
     point.logWeight = state.logWeight;
   }
 
-  private stored({ noise, normals }: KernelState, metric: Metric, stepSize: StepSize): HamiltonianState {
-    const { position, gradient, logPrior, logLikelihood, logWeight } = this.point;
-    if (this.settings.splitting) normals?.set(this.point.normals);
-    return {
-      position: position.slice(),
-      gradient: gradient.slice(),
-      logPrior,
-      logLikelihood,
-      logWeight,
-      noise,
-      normals,
-      metric,
-      stepSize,
-    };
+  /** The normals may be many, so their arrays are reused. */
+  private stored({ noise, normals, normalForce }: Start, metric: Metric, stepSize: StepSize): HamiltonianState {
+    const { point } = this;
+    const { logPrior, logLikelihood, logWeight } = point;
+    if (normals && normalForce) {
+      normals.set(point.normals);
+      normalForce.set(point.normalForce);
+    }
+    const [position, gradient] = [point.position.slice(), point.gradient.slice()];
+    return { position, gradient, logPrior, logLikelihood, logWeight, noise, normals, normalForce, metric, stepSize };
   }
 
   init(given: KernelState, geometry: Geometry, rng: Rng): HamiltonianState {
     const { target, settings, integrator, point, scratch, range } = this;
     const { smooth } = target.estimator;
-    const state =
-      settings.splitting && smooth
-        ? withNormals(target, smooth, given, rng)
-        : { ...given, normals: undefined, noise: settings.frozen ?? given.noise };
+    const { position, logPrior, logLikelihood } = given;
+    const bare = { position, logPrior, logLikelihood, noise: settings.frozen ?? given.noise };
+    const normals = settings.splitting && smooth ? withNormals(target, smooth, given, rng).normals : undefined;
+    const state = { ...bare, normals, normalForce: normals?.slice() };
     const metric = metricOf(geometry, settings.mass);
     this.load(state, metric);
     const earlier = (given as Partial<HamiltonianState>).stepSize?.settled ?? 0.5;
@@ -123,7 +124,7 @@ class HamiltonianKernel implements Kernel<HamiltonianState> {
 
   step(state: HamiltonianState, rng: Rng): { state: HamiltonianState; info: Journey } {
     const { metric, stepSize } = state;
-    this.load(state, metric, state.gradient);
+    this.load(state, metric);
     const info = this.trajectory(this.point, stepSize.trial ?? stepSize.settled, rng);
     const untried = stepSize.trial === undefined ? stepSize : { ...stepSize, trial: undefined };
     return { state: this.moveNoise(this.stored(state, metric, untried), rng), info };
