@@ -67,6 +67,46 @@ volatility <- function(data, params) {
   )
 }
 
+# The data are the pup counts from 1984. Those of 1984 set the start, and are not scored.
+seal <- function(data, params) {
+  counts <- setNames(data[c("north_sea", "inner_hebrides", "outer_hebrides", "orkney")], paste0("y", 1:4))
+  surveys <- cbind(year = data$year, counts, bound = ifelse(data$year == 2008, 59167.84, NA))[-1, ]
+  names(params)[startsWith(names(params), "chi")] <- paste0("chi", 1:4)
+  growth <- "const double G = alpha * phi_max * R_pow_di(phi_a, 5) / (2 * (1 - phi_a)) - 1, *chi = &chi1;"
+  pomp(
+    surveys, times = "year", t0 = 1984, params = params,
+    globals = sprintf("static const double first[4] = {%s};", paste(counts[1, ], collapse = ", ")),
+    rinit = Csnippet(paste(growth, "
+      double *x = &x1;
+      for (int r = 0; r < 4; r++, x += 7) {
+        double guess = fmax(rnorm(first[r], first[r] / sqrt(tau)), 1);
+        x[0] = nearbyint(runif(guess / 1.3, guess * 1.3));
+        x[1] = rbinom(x[0], phi_max / 2 / (1 + G * pow(first[r] / chi[r], rho)));
+        for (int k = 2; k < 6; k++) x[k] = rbinom(x[k - 1], phi_a);
+        x[6] = x[0] + rnbinom(x[0], alpha);
+      }")),
+    rprocess = discrete_time(delta.t = 1, Csnippet(paste(growth, "
+      double *x = &x1;
+      for (int r = 0; r < 4; r++, x += 7) {
+        x[6] = rbinom(x[5] + x[6], phi_a);
+        for (int k = 5; k > 1; k--) x[k] = rbinom(x[k - 1], phi_a);
+        x[1] = rbinom(x[0], phi_max / 2 / (1 + G * pow(x[0] / chi[r], rho)));
+        x[0] = rbinom(x[6], alpha);
+      }"))),
+    dmeasure = Csnippet("
+      const double *x = &x1, *y = &y1, cv = 1 / sqrt(tau);
+      lik = 0;
+      for (int r = 0; r < 4; r++) if (!ISNAN(y[r])) lik += dnorm(y[r], x[7 * r], cv * x[7 * r], 1);
+      if (!ISNAN(bound)) {
+        double females = 0;
+        for (int k = 0; k < 28; k++) if (k % 7) females += x[k];
+        lik += dgamma(omega * females - bound, 12.96, 2719.38, 1);
+      }
+      if (!give_log) lik = exp(lik);"),
+    statenames = paste0("x", 1:28), paramnames = names(params)
+  )
+}
+
 load_workload <- function(name, file, params) {
   set.seed(1)
   model <<- match.fun(name)(read.csv(file), unlist(params))

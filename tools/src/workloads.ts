@@ -12,6 +12,8 @@ export interface Workload {
   readonly dynamics?: string;
   /** Within the folder that MOTES_DATA names. Without it the model is an example, which has its own. */
   readonly data?: string;
+  /** For an example: the file there from which pomp reads the same data. */
+  readonly pompData?: string;
   /** The file's header for a name in the model. */
   readonly columns?: Readonly<Record<string, string>>;
   readonly values: Values;
@@ -64,6 +66,25 @@ export const michaelisMenten: Workload = {
 };
 
 export const eyam: Workload = { name: 'eyam', model: 'eyam', values: { beta: 0.02, gamma: 3.2 } };
+
+/** At the fourth point of Empacher (2024), Table 6.1. */
+export const seal: Workload = {
+  name: 'seal',
+  model: 'grey-seal',
+  pompData: 'grey-seals/pup-production.csv',
+  values: {
+    phi_max: 0.48,
+    phi_a: 0.95,
+    alpha: 0.9,
+    rho: 5.95,
+    tau: 112,
+    omega: 1.7,
+    'chi[north_sea]': 15_500,
+    'chi[inner_hebrides]': 3110,
+    'chi[outer_hebrides]': 11_700,
+    'chi[orkney]': 17_800,
+  },
+};
 
 export const needsOf = ({ data }: Workload): Need[] => (data ? [needsData(data)] : []);
 

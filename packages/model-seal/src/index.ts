@@ -1,5 +1,13 @@
 import type { Plugin } from '@motes/core';
-import { greySealExample } from './grey-seal.js';
+import { greySeal, greySeal7, greySeal7Example, greySealExample } from './grey-seal.js';
+import { twoStageExamples, twoStageModels } from './two-stages.js';
 
-/** The grey seal models and examples. */
-export const sealPlugins: readonly Plugin[] = [greySealExample];
+/** The grey seal examples, and their models with options. */
+export const sealPlugins: readonly Plugin[] = [
+  greySealExample,
+  greySeal7Example,
+  ...twoStageExamples,
+  greySeal,
+  greySeal7,
+  ...twoStageModels,
+];

@@ -1,6 +1,6 @@
 import type { Row } from '../harness/row.js';
 import { rowsIn } from '../harness/topics.js';
-import { flu, jump, langevin, volatility } from '../workloads.js';
+import { flu, jump, langevin, seal, volatility } from '../workloads.js';
 import { autoRows } from './rows/auto.js';
 import { compileTime } from './rows/compile-time.js';
 import { filterPass } from './rows/filter-pass.js';
@@ -21,6 +21,7 @@ export const rows: readonly Row[] = [
   filterPass(langevin, 8),
   filterPass(jump, 6),
   filterPass(volatility, 12),
+  filterPass(seal, 3, { particles: 40_000, repeats: 30, greatestSe: 0.35 }),
   wholeFit(flu, 20, AGAINST_POMP),
   wholeFit(langevin, 100, AGAINST_POMP),
   ...publishedSpeedUps,
