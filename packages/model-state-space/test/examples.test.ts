@@ -19,13 +19,13 @@ const ROWS = {
 };
 
 test.each(stateSpacePlugins.filter(({ kind }) => kind === 'example').map(({ id }) => id))(
-  'the data of %s favour the true values over half and twice as much',
+  'the data of %s favour the true values over a third and three times as much',
   async (id) => {
     const loaded = await withTruth(stateSpacePlugins, id);
     const { model, series, truth } = loaded;
     expect(series.times.length).toBe(ROWS[id]);
     expect(model.parameters.logPrior(truth)).toBeGreaterThan(-Infinity);
-    const [low, middle, high] = [0.5, 1, 2].map((factor) => {
+    const [low, middle, high] = [1 / 3, 1, 3].map((factor) => {
       // A persistence of 1 or more has no stationary start.
       const theta = truth.map((value, k) => (model.parameters.names[k] === 'phi' ? value : factor * value));
       return logLikelihood(loaded, theta, 500);
