@@ -1,10 +1,13 @@
+export { assigning, type Recurrence, recurrenceOf, type SmoothProgram } from './adjoint/recurrence.js';
+export { type CompiledRecurrence, compileRecurrence } from './adjoint/row-passes.js';
+export { TapedCloud } from './adjoint/taped-cloud.js';
 export * from './compile-model.js';
 export * from './compiled-function.js';
 export { boundedStep, clampedReader } from './dynamics/shared.js';
 export * from './functions/define-model.js';
 export type { ModelDefinition, Moment } from './functions/definition.js';
 export * from './functions/distribution.js';
-export type { Plan } from './model/blueprint.js';
+export { type Plan, planModel } from './model/blueprint.js';
 export { CompiledSystem } from './model/compiled-system.js';
 export { Schedule } from './model/schedule.js';
 export { TileDriver } from './model/tile-driver.js';

@@ -1,5 +1,5 @@
 import type { Series } from './data.js';
-import type { Cloud, Tally } from './model.js';
+import type { Cloud, LinearGaussianSystem, Tally } from './model.js';
 import type { Noise, Rng, StoredNoise, StreamKey } from './random.js';
 
 /** Exact means exact for the model's stated dynamics and step. */
@@ -88,6 +88,27 @@ export interface Estimator {
 
 /** Fills `ancestors` so that particle i has `ancestors.length · weights[i] / total` children on average. */
 export type Resampler = (weights: Float64Array, total: number, ancestors: Int32Array, rng: Rng) => void;
+
+/** Turns derivatives in the children's states and log weights into those in the parents', in place. */
+export type ResamplingPullBack = (byStates: readonly Float64Array[], byLogWeights: Float64Array) => void;
+
+/** The particles on which a relaxed resampler works in place. */
+export interface RelaxedCloud {
+  readonly states: readonly Float64Array[];
+  /** The parents' sum to 1 as weights. The children's are 0 for an even share. */
+  readonly logWeights: Float64Array;
+  /** Each child's parent, or the one that it takes most from. */
+  readonly ancestors: Int32Array;
+}
+
+/** A resampling through which derivatives pass. It may leave uneven weights, or make new states. */
+export type RelaxedResampler = (cloud: RelaxedCloud, key: StreamKey) => ResamplingPullBack;
+
+/** A linear-Gaussian system that can differentiate its own likelihood. */
+export interface DifferentiableGaussianSystem extends LinearGaussianSystem {
+  /** Writes the gradient and returns the log-likelihood that it belongs to, which may have lost digits, or be NaN. */
+  gradient?(theta: Float64Array, out: Float64Array): number;
+}
 
 /** Fills `order` with the particles, so that neighbours in it have close states. */
 export type Ordering = (cloud: Cloud, order: Int32Array) => void;

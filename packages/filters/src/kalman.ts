@@ -1,5 +1,6 @@
 import {
   API_VERSION,
+  type DifferentiableGaussianSystem,
   type Estimate,
   type EstimateLimits,
   type Estimator,
@@ -12,7 +13,7 @@ import {
   type Rng,
   type Series,
 } from '@motes/core';
-import { cholesky, multiplyTransposed, rngOf, solveLower } from '@motes/math';
+import { centralDifferences, cholesky, multiplyTransposed, rngOf, solveLower } from '@motes/math';
 import { GaussianBelief } from './gaussian-belief.js';
 
 interface Moments {
@@ -63,7 +64,7 @@ class KalmanFilter implements Estimator {
   private readonly belief: GaussianBelief;
 
   constructor(
-    private readonly system: LinearGaussianSystem,
+    private readonly system: DifferentiableGaussianSystem,
     private readonly series: Series,
   ) {
     this.belief = new GaussianBelief(system.dimension);
@@ -100,6 +101,18 @@ class KalmanFilter implements Estimator {
 
   estimate(theta: Float64Array, _noise: Noise, limits?: EstimateLimits): Estimate {
     return this.run(theta, undefined, limits?.rows);
+  }
+
+  /** The system's own gradient works on the covariance, so serves only where that gives the same likelihood. */
+  gradient(theta: Float64Array, _noise: Noise, out: Float64Array): Estimate {
+    const estimate = this.run(theta);
+    const { logLikelihood, work } = estimate;
+    if (logLikelihood === -Infinity) return estimate;
+    const gap = Math.abs((this.system.gradient?.(theta, out) ?? Number.NaN) - logLikelihood);
+    if (gap <= 1e-8 * (1 + Math.abs(logLikelihood)) && out.every(Number.isFinite))
+      return { ...estimate, work: 1.5 * work };
+    centralDifferences((point) => this.run(point).logLikelihood, theta, out, 1e-5);
+    return { ...estimate, work: (1 + 2 * theta.length) * work };
   }
 
   trace(theta: Float64Array): FilterTrace {
@@ -145,6 +158,7 @@ export const kalman: FilterPlugin = {
   summary: 'The likelihood itself, for a model found to be linear and Gaussian',
   exactness: 'exact',
   needs: ['linear-gaussian'],
+  derivatives: 'gradient',
   citation: 'Kalman (1960), Journal of Basic Engineering 82, 35–45',
   create: ({ model, series }) => new KalmanFilter(model.linearGaussian?.(series) as LinearGaussianSystem, series),
 };

@@ -1,3 +1,4 @@
 import type { Plugin } from '@motes/core';
+import { deterministic } from './deterministic.js';
 
-export const gradientPlugins: readonly Plugin[] = [];
+export const gradientPlugins: readonly Plugin[] = [deterministic];

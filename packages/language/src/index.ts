@@ -5,6 +5,8 @@ export * from './graph/expr.js';
 export { formula } from './graph/formula.js';
 export * from './graph/matrix.js';
 export { isOperation, isTest, type Operation, operationFunction } from './graph/operations.js';
+export { isFlat } from './graph/partials.js';
+export * from './graph/reverse.js';
 export { nodesOf, type Rewrite, rewriter, sharer } from './graph/rewrite.js';
 export * from './graph/tape.js';
 export type { Family } from './laws/family.js';

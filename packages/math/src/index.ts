@@ -1,5 +1,6 @@
 export * from './count-quantiles.js';
 export * from './dense.js';
+export * from './differences.js';
 export * from './gamma.js';
 export * from './normal.js';
 export * from './ode.js';

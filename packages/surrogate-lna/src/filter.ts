@@ -21,6 +21,7 @@ class LnaFilter implements Estimator {
   private readonly filter: ForwardFilter;
   private readonly statesAt: Evaluator;
   private smoother?: ForwardFilter;
+  private sensitive?: ForwardFilter;
 
   constructor(
     private readonly form: LnaForm,
@@ -33,6 +34,13 @@ class LnaFilter implements Estimator {
 
   estimate(theta: Float64Array, _noise: StreamKey, limits?: EstimateLimits): Estimate {
     return this.filter.run(theta, limits?.rows);
+  }
+
+  gradient(theta: Float64Array, _noise: StreamKey, out: Float64Array): Estimate {
+    this.sensitive ??= new ForwardFilter(this.form, this.series, 'full', this.tolerance);
+    const estimate = this.sensitive.run(theta);
+    out.set(this.sensitive.belief.gradient);
+    return estimate;
   }
 
   trace(theta: Float64Array): FilterTrace {
@@ -66,6 +74,7 @@ export const lnaFilter: FilterPlugin<{ lnaTolerance: number }> = {
   summary: 'A Kalman filter on the linear noise approximation, restarted at each row',
   exactness: APPROXIMATE,
   options: v.object({ lnaTolerance: toleranceOption(1e-8) }),
+  derivatives: 'gradient',
   obstacle: lnaObstacle,
   create: ({ model, series, options }) => new LnaFilter(formOf(model), series, options.lnaTolerance),
 };

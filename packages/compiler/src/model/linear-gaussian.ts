@@ -1,4 +1,4 @@
-import type { GaussianMap, LinearGaussianSystem, Series } from '@motes/core';
+import { type DifferentiableGaussianSystem, type GaussianMap, isMotesError, type Series } from '@motes/core';
 import {
   affineIn,
   apply,
@@ -11,6 +11,9 @@ import {
   Uses,
   variate,
 } from '@motes/language';
+import { kalmanRecurrence } from '../adjoint/kalman-recurrence.js';
+import { type CompiledRecurrence, compileRecurrence } from '../adjoint/row-passes.js';
+import { TapedCloud } from '../adjoint/taped-cloud.js';
 import type { Plan } from './blueprint.js';
 import { modelFault } from './faults.js';
 import { Schedule } from './schedule.js';
@@ -119,7 +122,26 @@ function mapEvaluator(
   };
 }
 
-export function createLinearGaussian(plan: Plan, form: LinearForm, series: Series): LinearGaussianSystem {
+/** The Kalman filter is written out in full, and its size grows as the cube of the dimension. */
+const LARGEST_DIFFERENTIATED = 16;
+const reversible = new WeakMap<LinearForm, CompiledRecurrence | undefined>();
+
+/** Undefined if the filter is too large to compile. */
+function reversibleFilter(plan: Plan, form: LinearForm, series: Series): TapedCloud | undefined {
+  if (plan.blueprint.restarts.length > LARGEST_DIFFERENTIATED) return undefined;
+  try {
+    if (!reversible.has(form))
+      reversible.set(form, undefined).set(form, compileRecurrence(kalmanRecurrence(plan, form)));
+    const compiled = reversible.get(form);
+    return compiled && new TapedCloud(compiled, series, 1);
+  } catch (error) {
+    if (isMotesError(error) && error.code === 'limit') return undefined;
+    throw error;
+  }
+}
+
+export function createLinearGaussian(plan: Plan, form: LinearForm, series: Series): DifferentiableGaussianSystem {
+  let filter: TapedCloud | undefined;
   const schedule = new Schedule(plan, series);
   const { restarts } = plan.blueprint;
   const dimension = restarts.length;
@@ -144,6 +166,10 @@ export function createLinearGaussian(plan: Plan, form: LinearForm, series: Serie
   return {
     dimension,
     observed: plan.observations.map(({ column }) => column),
+    gradient(theta, out) {
+      filter ??= reversibleFilter(plan, form, series);
+      return filter?.sweep(theta, out) ?? Number.NaN;
+    },
     start(theta) {
       moment.parameters = theta.slice();
       moment.time = plan.graph.schema.time.start;

@@ -4,7 +4,9 @@ import {
   type Check,
   checksOf,
   combine,
+  constant,
   constantValue,
+  cotangents,
   drawExpander,
   drawFrom,
   type Expr,
@@ -13,11 +15,16 @@ import {
   input,
   logDensityOf,
   type ModelGraph,
+  nodesOf,
   parameter,
   rewriter,
+  type Seeded,
+  sharer,
+  state,
   sum,
   supportOf,
 } from '@motes/language';
+import { compileFunctions } from '../compiled-function.js';
 import { modelFault } from './faults.js';
 
 type Prior = Pick<ModelGraph, 'parameters' | 'priorOrder' | 'constraints' | 'derived'>;
@@ -57,6 +64,39 @@ function substituted({ priorOrder }: Prior, expressions: readonly Expr[]): (expr
   return rewrite;
 }
 
+/** Evaluates expressions in a position, as their inputs, and in a gradient, as their states. */
+type AtPosition = (position: Float64Array, byTheta?: Float64Array) => Float64Array;
+
+/** Compiling pays only for a graph of some size, and an engine limits that of one function. */
+const COMPILED = { leastNodes: 200, mostNodes: 30_000, mostDepth: 1000 };
+
+function atPosition(size: number, expressions: readonly Expr[]): AtPosition {
+  const list = expressions.map(sharer());
+  const { length } = nodesOf(list);
+  if (
+    length < COMPILED.leastNodes ||
+    length > COMPILED.mostNodes ||
+    list.some(({ depth }) => depth > COMPILED.mostDepth)
+  ) {
+    const evaluate = evaluator(list);
+    return (inputs, states) => evaluate({ inputs, states });
+  }
+  const { inputs, states, at } = compileFunctions({ parameters: 0, inputs: size, states: size }, { list });
+  return (position, byTheta) => {
+    inputs.set(position);
+    if (byTheta) states.set(byTheta);
+    return at.list(0);
+  };
+}
+
+/** The gradient in the position of the log prior plus a function of the parameters, whose own gradient is the states. */
+function pulledBack(logPrior: Expr, values: readonly Expr[]): Expr[] {
+  const share = sharer();
+  const seeds = values.map((value, index): Seeded => [share(value), state(index)]);
+  const slopes = cotangents([[share(logPrior), constant(1)], ...seeds], ({ op }) => op === 'input');
+  return values.map((_, index) => slopes.get(share(input(index))) ?? constant(0));
+}
+
 export function createParameterSpace(prior: Prior): ParameterSpace {
   const { parameters, priorOrder, constraints, derived } = prior;
   const names = parameters.map(({ name }) => name);
@@ -81,18 +121,19 @@ export function createParameterSpace(prior: Prior): ParameterSpace {
     prior,
     transforms.map(({ value }) => value),
   );
-  const values = evaluator(names.map((_, index) => fromPosition(parameter(index))));
+  const values = names.map((_, index) => fromPosition(parameter(index)));
+  const logPosition = fromPosition(apply('add', density, sum(transforms.map(({ logSlope }) => logSlope))));
   // A far position can round to the edge of its support, or so near it that densities underflow.
-  const inside = combine(
-    'and',
-    transforms.map((each) => each.inside),
-    1,
+  const usable = fromPosition(combine('and', [allowed, ...transforms.map(({ inside }) => inside)], 1));
+  const sound = fromPosition(
+    combine(
+      'and',
+      checks.map(({ holds }) => holds),
+      1,
+    ),
   );
-  const logPosition = evaluator([
-    allowed,
-    inside,
-    apply('add', density, sum(transforms.map(({ logSlope }) => logSlope))),
-  ]);
+  let forward: AtPosition | undefined;
+  let backward: AtPosition | undefined;
   const logDensity = evaluator([allowed, density]);
   const positions = evaluator(transforms.map(({ position }) => position));
   const edges = evaluator(transforms.map(({ onEdge }) => onEdge));
@@ -110,12 +151,18 @@ export function createParameterSpace(prior: Prior): ParameterSpace {
     names,
     derivedNames: derived.map(({ name }) => name),
     constrain(position, theta) {
-      values({ inputs: position }, theta);
-      const results = logPosition({ parameters: theta, inputs: position });
-      if (results[0] === 0 || !theta.every(Number.isFinite)) return -Infinity;
-      const fault = checks.length > 0 && results[1] !== 0 && faultAt(theta);
+      const { length } = names;
+      forward ??= atPosition(length, [...values, usable, sound, logPosition]);
+      const results = forward(position);
+      for (let k = 0; k < length; k++) theta[k] = results[k];
+      if (results[length] === 0) return -Infinity;
+      const fault = results[length + 1] === 0 && faultAt(theta);
       if (fault) throw fault;
-      return results[1] !== 0 && results[2] < Infinity ? results[2] : -Infinity;
+      return results[length + 2] < Infinity ? results[length + 2] : -Infinity;
+    },
+    pullBack(position, byTheta, out) {
+      backward ??= atPosition(names.length, pulledBack(logPosition, values));
+      out.set(backward(position, byTheta));
     },
     unconstrain: (theta) => positions({ parameters: theta }).slice(),
     logPrior(theta) {

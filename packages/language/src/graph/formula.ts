@@ -29,6 +29,10 @@ const INTERNAL_MACROS: Readonly<Record<string, string>> = {
   // log(Γ(a + b) / (Γ(a) a^b)), by Stirling's series where the direct form would cancel.
   logRising: `if(a < 1e4, lgamma(a + b) - lgamma(a) - b * log(a),
     (a + b - 0.5) * log1p(b / a) - b + (1 / (a + b) - 1 / a) / 12)`,
+  // Eight steps of the recurrence, taken in pairs, and then the asymptotic series.
+  digamma: `(log(a + 8) - 0.5 * (1 / (a + 8)) - digammaSeries((1 / (a + 8))^2)
+    - (2 * a + 7) * (1 / (a * (a + 7)) + 1 / (a * (a + 7) + 6) + 1 / (a * (a + 7) + 10) + 1 / (a * (a + 7) + 12)))`,
+  digammaSeries: 'a * (1 / 12 - a * (1 / 120 - a * (1 / 252 - a * (1 / 240 - a * (1 / 132 - a * (691 / 32760))))))',
   // A gamma variate of any shape is boostedGamma(shape) · exp(logBoost(shape)).
   boostedGamma: 'gamma(if(a < 1, a + 1, finite(a)))',
   logBoost: 'if(a < 1, -exponential() / a, 0)',

@@ -1,0 +1,117 @@
+import { compileRecurrence, recurrenceOf, TapedCloud } from '@motes/compiler';
+import {
+  type Estimate,
+  type EstimateLimits,
+  type Estimator,
+  type FilterPlugin,
+  type FilterTrace,
+  type Model,
+  type Noise,
+  type Path,
+  type Series,
+  splitUnits,
+} from '@motes/core';
+import { ParticleFilter } from '@motes/filters';
+import { centralDifferences } from '@motes/math';
+import { parametersThatMoveJumps } from './moving-jumps.js';
+import { compileOnce, exactObservation, GRADIENTS, noCandidates, planFor } from './shared.js';
+
+/** Long, since the solver's error is rough where a slope jumps. */
+const DIFFERENCE_STEP = 1e-3;
+
+/** One path through the taped kernels. Where their explicit solver fails, the model's own takes over. */
+class DeterministicFilter implements Estimator {
+  readonly noisy = false;
+  private readonly cloud: TapedCloud;
+  private readonly units: readonly Series[];
+  private readonly differenced: readonly number[];
+  private plain?: ParticleFilter;
+
+  constructor(
+    private readonly model: Model,
+    series: Series,
+  ) {
+    const plan = planFor(model);
+    this.cloud = new TapedCloud(
+      compileOnce(plan, 'pathwise', () => compileRecurrence(recurrenceOf(plan))),
+      series,
+      1,
+    );
+    this.units = splitUnits(series);
+    this.differenced = parametersThatMoveJumps(plan);
+  }
+
+  private plainFilter(unit: Series): ParticleFilter {
+    const never = { threshold: 0, work: 0, resample: (): void => undefined };
+    this.plain ??= new ParticleFilter(this.model.particleSystem(unit, 1), unit, never, false);
+    this.plain.bind?.(unit);
+    return this.plain;
+  }
+
+  /** By the model's own solver. */
+  trace(theta: Float64Array, noise: Noise, rows = Infinity): FilterTrace {
+    const increments = new Float64Array(this.cloud.rows).fill(Number.NaN);
+    let [first, logLikelihood, work] = [0, 0, 0];
+    for (const unit of this.units) {
+      if (first >= rows) break;
+      const part = this.plainFilter(unit).trace(theta, noise);
+      const kept = part.increments.subarray(0, rows - first);
+      increments.set(kept, first);
+      work += part.work;
+      if (part.collapsedAt !== undefined && part.collapsedAt < kept.length)
+        return { ...part, ess: undefined, increments, work, collapsedAt: first + part.collapsedAt };
+      logLikelihood += kept.reduce((a, b) => a + b, 0);
+      first += kept.length;
+    }
+    return { logLikelihood, increments, work, exploded: 0, outside: 0 };
+  }
+
+  private plainEstimate(theta: Float64Array, noise: Noise, rows?: number): Estimate {
+    const spent = this.cloud.tally.work;
+    const { logLikelihood, collapsedAt, work, exploded, outside } = this.trace(theta, noise, rows);
+    return { logLikelihood, collapsedAt, work: work + spent, exploded, outside };
+  }
+
+  private result(logLikelihood: number): Estimate {
+    return { logLikelihood, work: this.cloud.tally.work, exploded: 0, outside: 0 };
+  }
+
+  estimate(theta: Float64Array, noise: Noise, limits?: EstimateLimits): Estimate {
+    const value = this.cloud.sweep(theta, undefined, limits?.rows);
+    return value > -Infinity ? this.result(value) : this.plainEstimate(theta, noise, limits?.rows);
+  }
+
+  gradient(theta: Float64Array, noise: Noise, out: Float64Array): Estimate {
+    const value = this.cloud.sweep(theta, out);
+    const solved = value > -Infinity;
+    if (solved && this.differenced.length === 0) return this.result(value);
+    const estimate = solved ? this.result(value) : this.plainEstimate(theta, noise);
+    if (estimate.logLikelihood === -Infinity) return estimate;
+    let { work } = estimate;
+    const at = (point: Float64Array): number => {
+      const nearby = solved ? this.estimate(point, noise) : this.trace(point, noise);
+      work += nearby.work;
+      return nearby.logLikelihood;
+    };
+    centralDifferences(at, theta, out, DIFFERENCE_STEP, solved ? this.differenced : undefined);
+    return { ...estimate, work };
+  }
+
+  path(theta: Float64Array, noise: Noise): Path {
+    return this.units.flatMap((unit) => this.plainFilter(unit).path(theta, noise));
+  }
+}
+
+export const deterministic: FilterPlugin = {
+  ...GRADIENTS,
+  kind: 'filter',
+  id: 'deterministic',
+  summary: 'The likelihood itself and its gradient, for a model whose states are not random',
+  exactness: 'exact',
+  needs: ['graph', 'deterministic'],
+  derivatives: 'gradient',
+  panels: true,
+  obstacle: (model) => exactObservation(planFor(model)),
+  candidates: noCandidates,
+  create: ({ model, series }) => new DeterministicFilter(model, series),
+};
