@@ -61,7 +61,7 @@ it.each([...FAMILIES.values()])('differentiates the log density of $name', (fami
   const draw = (kind) => (kind === 'probability' ? 0.2 + 0.6 * rng.uniform() : 1.2 + rng.uniform());
   const entries = Object.entries(family.parameters);
   const args = entries.map(([, kind], k) => (kind === 'count' ? constant(6) : leaves[k + 1]));
-  const states = [0.4, ...entries.map(([name, kind]) => ({ min: 0.1, shift: 0.1, max: 3 })[name] ?? draw(kind))];
+  const states = [0.4, ...entries.map(([name, kind]) => ({ min: 0.1, bottom: 0.1, max: 3 })[name] ?? draw(kind))];
   expectDifferences(logDensityOf({ family, args }, family.values === 'count' ? constant(1) : x), states);
   if (family.cdf) expectDifferences(logDensityOf({ family, args: [...args, constant(0.2), constant(0.9)] }, x), states);
 });
