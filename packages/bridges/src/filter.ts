@@ -1,5 +1,5 @@
-import { type Plan, planOf } from '@motes/compiler';
-import { API_VERSION, type FilterPlugin, type Model, MotesError, type Registry } from '@motes/core';
+import { type CompiledSystem, type Plan, planOf } from '@motes/compiler';
+import { API_VERSION, type FilterPlugin, type Model, MotesError, type Registry, type Series } from '@motes/core';
 import { ParticleFilter, RESAMPLING_OPTIONS, type ResamplingOptions, resamplingFor } from '@motes/filters';
 import * as v from 'valibot';
 import type { BridgeOptions, BridgePlugin } from './bridge.js';
@@ -45,6 +45,19 @@ export function chooseBridge(
         ? `These would work: ${usable.map((each) => `--bridge ${each.id}`).join(', ')}.`
         : 'Use --filter bootstrap.',
   });
+}
+
+/** Compiles a bridge, and returns a maker of particle systems that propose from it. */
+export function guidedSystems(
+  plan: Plan,
+  plugin: BridgePlugin,
+  options: BridgeOptions,
+): (series: Series, size: number) => CompiledSystem {
+  const design = designFor({ plan, plugin, options, movable: false, mixedRows: false });
+  return (series, size) => {
+    if (design.bridge.hitsExactAims) refuseDataOnClamps(plan, series);
+    return new GuidedSystem(design, series, size, options);
+  };
 }
 
 export const bridgeFilter: FilterPlugin<BridgeFilterOptions> = {

@@ -5,6 +5,7 @@ import { bridgeFilter } from './filter.js';
 
 export type { Aim } from './aims.js';
 export type { Bridge, BridgeContext, BridgeOptions, BridgePlugin, Guide, GuideRun } from './bridge.js';
+export { BRIDGE_OPTIONS, chooseBridge, guidedSystems } from './filter.js';
 
 /** The bridges, the filter that uses them, and the samplers that impute the states with them. */
 export const bridgePlugins: readonly Plugin[] = [bridgeFilter, ...bridgeKinds, ...augmentedPlugins];

@@ -38,7 +38,9 @@ export function withNewRows(problem: Problem, given: Series): Problem {
   const revision = firstRevision(problem, given);
   if (revision) {
     throw new MotesError('revised-row', `A row that the run has already taken in was revised: ${revision}.`, {
-      hint: 'An update only goes forward. Fit all the rows again to use the revision, or give only the new rows to keep the old values.',
+      hint: problem.model.schema.time.absent
+        ? 'This model has no time, so its rows are known by their order. Give the old rows as they were, and then the new.'
+        : 'An update only goes forward. Fit all the rows again to use the revision, or give only the new rows to keep the old values.',
     });
   }
   const { times, columns } = problem.series;
