@@ -6,6 +6,7 @@ import type { Bridge, BridgeContext, BridgePlugin, Guide } from './bridge.js';
 import { conditionedGuide, driftGuide } from './guides/residual.js';
 import { gaussianStep } from './steering/gaussian.js';
 import { conditionedHazard } from './steering/hazard.js';
+import { incidenceStep } from './steering/incidence.js';
 import { leapStep } from './steering/leap.js';
 import { jumpMoments, type StepForm, type StepMoments, stepFormOf } from './step-form.js';
 
@@ -28,10 +29,14 @@ function firstOf(...obstacles: readonly Obstacle[]): (model: Model) => string | 
   };
 }
 
+const noEvents: Obstacle = ({ graph }) => (graph.events.length > 0 ? 'it has events' : undefined);
+
+const countsEvents: Obstacle = (_plan, { windowedColumns }) =>
+  windowedColumns.length > 0 ? undefined : 'it observes no count of a reaction';
+
 const smallEnough =
   (states: number): Obstacle =>
   (plan) => {
-    if (plan.graph.events.length > 0) return 'it has events';
     if (plan.observations.length > MOST.observed) return `it observes more than ${MOST.observed} columns`;
     return allStates(plan).length > states ? `it has more than ${states} states` : undefined;
   };
@@ -91,7 +96,7 @@ export const bridgeKinds: readonly BridgePlugin[] = [
     summary: 'A diffusion bridge around the path that the drift alone would take',
     citation: RESIDUAL_CITATION,
     hitsTargets: true,
-    obstacle: firstOf(smallEnough(MOST.states), gaussianSteps),
+    obstacle: firstOf(noEvents, smallEnough(MOST.states), gaussianSteps),
     create: diffusionBridge(driftGuide),
   },
   {
@@ -100,7 +105,7 @@ export const bridgeKinds: readonly BridgePlugin[] = [
     summary: "A diffusion bridge around the linear noise approximation's mean, given the next observation",
     citation: RESIDUAL_CITATION,
     hitsTargets: true,
-    obstacle: firstOf(smallEnough(MOST.guidedStates), gaussianSteps, smooth(stepFormOf)),
+    obstacle: firstOf(noEvents, smallEnough(MOST.guidedStates), gaussianSteps, smooth(stepFormOf)),
     create: diffusionBridge(conditionedGuide),
   },
   {
@@ -109,7 +114,7 @@ export const bridgeKinds: readonly BridgePlugin[] = [
     summary: 'A diffusion bridge that heads straight for the next observation',
     citation: 'Golightly and Wilkinson (2011), Interface Focus 1, 807–820',
     hitsTargets: true,
-    obstacle: firstOf(smallEnough(MOST.states), gaussianSteps),
+    obstacle: firstOf(noEvents, smallEnough(MOST.states), gaussianSteps),
     create: diffusionBridge(),
   },
   {
@@ -117,7 +122,7 @@ export const bridgeKinds: readonly BridgePlugin[] = [
     id: 'conditioned-hazard',
     summary: 'A jump process whose hazards lean, within a bound, towards the next observation',
     citation: LOWE,
-    obstacle: firstOf(smallEnough(MOST.guidedStates), plainJumps, smooth(jumpMoments)),
+    obstacle: firstOf(noEvents, smallEnough(MOST.guidedStates), plainJumps, smooth(jumpMoments)),
     create: conditionedHazard,
   },
   {
@@ -125,9 +130,20 @@ export const bridgeKinds: readonly BridgePlugin[] = [
     id: 'conditioned-leap',
     summary: 'Poisson leaps whose rates lean towards the next observation, above a positive floor',
     citation: 'Golightly, Bradley, Lowe and Gillespie (2019), Computational Statistics and Data Analysis 136, 92–107',
-    obstacle: firstOf(smallEnough(MOST.states), poissonSteps),
+    obstacle: firstOf(noEvents, smallEnough(MOST.states), poissonSteps),
     create: (context, { floor }) => ({
       step: [leapStep(context, stepFormOf(context.plan) as StepForm, floor)],
+      hitsExactAims: false,
+    }),
+  },
+  {
+    ...common,
+    id: 'incidence-hazard',
+    summary: 'Poisson leaps in which each counted reaction leans towards its next count, above a positive floor',
+    citation: 'Whitaker (2025), PhD thesis, Newcastle University',
+    obstacle: firstOf(noEvents, poissonSteps, countsEvents),
+    create: (context, { floor }) => ({
+      step: [incidenceStep(context, stepFormOf(context.plan) as StepForm, floor)],
       hitsExactAims: false,
     }),
   },

@@ -5,7 +5,7 @@ import { type CompiledLists, compileLists } from './compiled-list.js';
 import { type ExtendedForm, type Extension, extend } from './extension.js';
 import type { LnaForm } from './form.js';
 import { momentCount } from './moment-equations.js';
-import { MomentSolver } from './moment-solver.js';
+import { type Accuracy, MomentSolver } from './moment-solver.js';
 
 /** Called after each row, while the belief holds its predicted and filtered moments. */
 export type RowWatcher = (row: number, increment: number) => void;
@@ -24,14 +24,14 @@ export class ForwardFilter {
     private readonly form: LnaForm,
     private readonly series: Series,
     private readonly extension: Extension,
-    tolerance: number,
+    accuracy: Accuracy,
   ) {
     const extended = extend(form, extension);
     const size = extended.lists.slopes.length;
     this.schedule = new Schedule(form.plan, series);
     this.belief = new Belief(form, extended);
     this.compiled = compileLists(form.plan, size, extended.lists);
-    this.mover = new MomentSolver(form, extended, this.compiled.at, tolerance);
+    this.mover = new MomentSolver(form, extended, this.compiled.at, accuracy);
     this.columns = form.plan.observations.map(({ column }) => series.columns[column]);
     const { sizes } = this.compiled;
     this.costs = {

@@ -31,6 +31,9 @@ function errorControl({ dimension, units }: LnaForm, size: number): ErrorControl
   };
 }
 
+/** A tolerance for the adaptive solver, or the length of plain Euler steps. */
+export type Accuracy = number | { readonly eulerStep: number };
+
 /** Moves the moments across gaps, stopping wherever a rate jumps. */
 export class MomentSolver {
   readonly solver: OdeSolver;
@@ -44,11 +47,11 @@ export class MomentSolver {
     private readonly form: LnaForm,
     private readonly extended: ExtendedForm,
     private readonly at: Readonly<Record<'slopes' | 'switches', ListFunction>>,
-    tolerance: number,
+    private readonly accuracy: Accuracy,
   ) {
     const size = extended.lists.slopes.length;
     this.solver = new OdeSolver(size, at.slopes, {
-      relativeTolerance: tolerance,
+      relativeTolerance: typeof accuracy === 'number' ? accuracy : 1,
       absoluteTolerance: 0,
       maxStep: Infinity,
       maxSteps: MOST_STEPS,
@@ -68,6 +71,7 @@ export class MomentSolver {
 
   advance(y: Float64Array, from: number, to: number): boolean {
     if (to === from) return true;
+    if (typeof this.accuracy === 'object') return this.byEuler(y, from, to, this.accuracy.eulerStep);
     const { switches } = this;
     const count = this.form.switches.length;
     const longest = (to - from) / this.form.pieces(to - from);
@@ -85,6 +89,18 @@ export class MomentSolver {
       reached = switches[next] + margin;
     }
     return true;
+  }
+
+  private byEuler(y: Float64Array, from: number, to: number, longest: number): boolean {
+    const { slopeBefore: slopes } = this;
+    const steps = Math.max(1, Math.ceil((to - from) / longest - 1e-9));
+    const length = (to - from) / steps;
+    for (let done = 0; done < steps; done++) {
+      this.at.slopes(from + done * length, y, slopes);
+      for (let k = 0; k < y.length; k++) y[k] += length * slopes[k];
+    }
+    this.solver.evaluations += steps;
+    return y.every(Number.isFinite);
   }
 
   private solveSmooth(y: Float64Array, from: number, to: number, longest: number): boolean {

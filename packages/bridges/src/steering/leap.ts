@@ -4,12 +4,14 @@ import {
   dot,
   type Expr,
   formula,
+  isZero,
   rewriter,
   solveBackward,
   solveForward,
   sum,
   timesTransposed,
   transposed,
+  type Vector,
 } from '@motes/language';
 import { linearise, withNoise } from '../aims.js';
 import type { BridgeContext } from '../bridge.js';
@@ -19,21 +21,15 @@ import { type StepForm, spreadOf, straightOn } from '../step-form.js';
 const GREATEST_FACTOR = 50;
 
 /**
- * One guided Poisson leap. Each rate is moved to its mean given the aims, but is kept above `floor`
- * times the model's: a rate of zero would leave out possible paths, and bias the estimate.
+ * A Poisson leap with each rate multiplied by 1 + its gain, but kept above `floor` times the model's:
+ * a rate of zero would leave out possible paths, and bias the estimate.
  */
-export function leapStep({ plan, aims, stepsLeft }: BridgeContext, form: StepForm, floor: number): Program {
-  const { slopes, residuals, variances, closed } = linearise(plan, aims, straightOn(plan, form, stepsLeft));
-  const sources = form.variates.length;
-  const loadings = timesTransposed(slopes, transposed(form.loadings, sources));
-  const factor = choleskyOf(withNoise(spreadOf(loadings, form.variances), stepsLeft, variances), closed);
-  const pull = solveBackward(factor, solveForward(factor, residuals).x);
+export function tiltedLeap(form: StepForm, gains: Vector, floor: number): Program {
   const replacements = new Map<Expr, Expr>();
-  const logWeights = transposed(loadings, sources).flatMap((column, k) => {
-    const node = form.variates[k];
-    if (node.variate !== 'poisson') return [];
+  const logWeights = form.variates.flatMap((node, k) => {
+    if (node.variate !== 'poisson' || isZero(gains[k])) return [];
     const ratio = formula('if(gain == gain, min(max(1 + gain, floor), most), 1)', {
-      gain: dot(column, pull),
+      gain: gains[k],
       floor,
       most: GREATEST_FACTOR,
     });
@@ -49,4 +45,18 @@ export function leapStep({ plan, aims, stepsLeft }: BridgeContext, form: StepFor
     ),
     logWeight: sum(logWeights),
   };
+}
+
+/** One Poisson leap with each rate moved to its mean given the aims. */
+export function leapStep({ plan, aims, stepsLeft }: BridgeContext, form: StepForm, floor: number): Program {
+  const { slopes, residuals, variances, closed } = linearise(plan, aims, straightOn(plan, form, stepsLeft));
+  const sources = form.variates.length;
+  const loadings = timesTransposed(slopes, transposed(form.loadings, sources));
+  const factor = choleskyOf(withNoise(spreadOf(loadings, form.variances), stepsLeft, variances), closed);
+  const pull = solveBackward(factor, solveForward(factor, residuals).x);
+  return tiltedLeap(
+    form,
+    transposed(loadings, sources).map((column) => dot(column, pull)),
+    floor,
+  );
 }
