@@ -300,6 +300,39 @@ importers:
         specifier: ^1.6.0
         version: 1.6.0(typescript@5.9.3)
 
+  packages/model-irt:
+    dependencies:
+      '@motes/compiler':
+        specifier: workspace:^
+        version: link:../compiler
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+      '@motes/diagnostics':
+        specifier: workspace:^
+        version: link:../diagnostics
+      '@motes/language':
+        specifier: workspace:^
+        version: link:../language
+      '@motes/math':
+        specifier: workspace:^
+        version: link:../math
+      '@motes/mcmc':
+        specifier: workspace:^
+        version: link:../mcmc
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
+
+  packages/model-sdemem:
+    dependencies:
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
+
   packages/model-seal:
     dependencies:
       '@motes/core':
@@ -309,11 +342,35 @@ importers:
         specifier: ^1.6.0
         version: 1.6.0(typescript@5.9.3)
 
+  packages/model-sglmm:
+    dependencies:
+      '@motes/core':
+        specifier: workspace:^
+        version: link:../core
+      '@motes/diagnostics':
+        specifier: workspace:^
+        version: link:../diagnostics
+      '@motes/math':
+        specifier: workspace:^
+        version: link:../math
+      '@motes/mcmc':
+        specifier: workspace:^
+        version: link:../mcmc
+      '@motes/surrogate-knn':
+        specifier: workspace:^
+        version: link:../surrogate-knn
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
+
   packages/model-sir:
     dependencies:
       '@motes/core':
         specifier: workspace:^
         version: link:../core
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
 
   packages/model-skm:
     dependencies:
@@ -414,9 +471,18 @@ importers:
       '@motes/model-hierarchical':
         specifier: workspace:^
         version: link:../model-hierarchical
+      '@motes/model-irt':
+        specifier: workspace:^
+        version: link:../model-irt
+      '@motes/model-sdemem':
+        specifier: workspace:^
+        version: link:../model-sdemem
       '@motes/model-seal':
         specifier: workspace:^
         version: link:../model-seal
+      '@motes/model-sglmm':
+        specifier: workspace:^
+        version: link:../model-sglmm
       '@motes/model-sir':
         specifier: workspace:^
         version: link:../model-sir
@@ -564,9 +630,18 @@ importers:
       '@motes/model-hierarchical':
         specifier: workspace:^
         version: link:../packages/model-hierarchical
+      '@motes/model-irt':
+        specifier: workspace:^
+        version: link:../packages/model-irt
+      '@motes/model-sdemem':
+        specifier: workspace:^
+        version: link:../packages/model-sdemem
       '@motes/model-seal':
         specifier: workspace:^
         version: link:../packages/model-seal
+      '@motes/model-sglmm':
+        specifier: workspace:^
+        version: link:../packages/model-sglmm
       '@motes/model-sir':
         specifier: workspace:^
         version: link:../packages/model-sir

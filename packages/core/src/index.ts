@@ -13,4 +13,5 @@ export * from './registry.js';
 export * from './series.js';
 export type * from './summary.js';
 export type * from './surrogate.js';
+export type * from './tables.js';
 export * from './units.js';

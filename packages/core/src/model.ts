@@ -125,6 +125,8 @@ export interface Model {
   readonly states: readonly string[];
   /** The process in words. A method that is exact is exact for this process. */
   readonly process: string;
+  /** For a family with a sampler of its own: the method that stands for `auto`. */
+  readonly method?: string;
   /** The step length, if the law of the process depends on one. */
   readonly step?: number;
   /** The schema columns that hold events counted since the previous row. */

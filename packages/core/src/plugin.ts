@@ -7,6 +7,7 @@ import type { Populations } from './population.js';
 import type { Proposal } from './proposal.js';
 import type { Registry } from './registry.js';
 import type { Surrogate } from './surrogate.js';
+import type { DataReader, TableShape } from './tables.js';
 
 /** The version of the plugin contracts. A plugin states the one that it was written for. */
 export const API_VERSION = 1;
@@ -127,14 +128,18 @@ export interface DiagnosticPlugin extends PluginInfo {
 
 export interface ModelPlugin<Parsed = unknown> extends PluginInfo<Parsed> {
   readonly kind: 'model';
+  /** Options whose values are tables. The command line reads each from the file that the option names. */
+  readonly tables?: Readonly<Record<string, TableShape>>;
+  readonly reader?: DataReader<Parsed>;
   /** Returns model text, or a finished model. */
   create(options: Parsed): string | Model | Promise<string | Model>;
 }
 
 export interface ExamplePlugin extends PluginInfo {
   readonly kind: 'example';
-  /** Model text. */
+  /** Model text, or the id of a registered model. */
   readonly model: string;
+  readonly modelOptions?: Options;
   /** CSV text. */
   readonly data: string;
 }

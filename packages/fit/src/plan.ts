@@ -42,7 +42,7 @@ export function planFit(problem: Problem, options: PlanOptions & GoalOptions = {
     });
   }
   const given = options.options ?? {};
-  const wanted = options.method ?? AUTO;
+  const wanted = (options.method ?? AUTO) === AUTO ? (problem.model.method ?? AUTO) : options.method;
   const askedId = wanted === AUTO ? impliedMethod(given) : wanted;
   const asked = askedId === undefined ? undefined : problem.registry.get('method', askedId);
   if (asked) chooseMethod(problem, asked.id, false);

@@ -1,6 +1,7 @@
 import { type FileHandle, open, readdir } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
-import { type DataSchema, isMotesError, MotesError, type Series, suggest } from '@motes/core';
+import { type DataSchema, isMotesError, MotesError, type Series, suggest, type TableShape } from '@motes/core';
+import { type Columns, parseColumns } from './columns.js';
 import { decodeText } from './encoding.js';
 import { MAX_DATA_BYTES, MAX_TEXT_BYTES, megabytes, tooLarge } from './limits.js';
 import type { TableOptions } from './options.js';
@@ -75,6 +76,11 @@ async function readBytes(file: string, what: string, limit: number): Promise<Uin
 /** Reads a data file or pipe, as {@link parseSeries} reads its content. */
 export async function readSeries(file: string, schema: DataSchema, options?: TableOptions): Promise<Series> {
   return parseSeries(await readBytes(file, 'data', MAX_DATA_BYTES), file, schema, options);
+}
+
+/** Reads a file or pipe, as {@link parseColumns} reads its content. */
+export async function readColumns(file: string, shape: TableShape, options?: TableOptions): Promise<Columns> {
+  return parseColumns(await readBytes(file, 'data', MAX_DATA_BYTES), file, shape, options);
 }
 
 /** The text of a file or pipe, with `\n` for every line end. `what` names its kind in errors: "model", say. */

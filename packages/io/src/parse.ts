@@ -48,6 +48,21 @@ async function readTable(
   }
 }
 
+/** Checks the size and the options, and finds the wanted columns. */
+export async function openTable(
+  content: Uint8Array | string,
+  name: string,
+  wanted: readonly Wanted[],
+  options: TableOptions,
+): Promise<{ table: Table; note: Note }> {
+  if (content.length > MAX_DATA_BYTES)
+    throw tooLarge(name, `the limit for a data file is ${megabytes(MAX_DATA_BYTES)}`);
+  checkChoice('--decimal', options.decimal, ['.', ',']);
+  checkChoice('--date-order', options.dateOrder, ['dmy', 'mdy', 'ymd']);
+  const note: Note = (message) => options.onNote?.(message.replace(/\p{Cc}/gu, '\uFFFD'));
+  return { table: await readTable(content, name, wanted, options, note), note };
+}
+
 /** Reads what a model needs from a text table, JSON or an .xlsx workbook. `name` is the file's name in messages. */
 export async function parseSeries(
   content: Uint8Array | string,
@@ -55,12 +70,7 @@ export async function parseSeries(
   schema: DataSchema,
   options: TableOptions = {},
 ): Promise<Series> {
-  if (content.length > MAX_DATA_BYTES)
-    throw tooLarge(name, `the limit for a data file is ${megabytes(MAX_DATA_BYTES)}`);
-  checkChoice('--decimal', options.decimal, ['.', ',']);
-  checkChoice('--date-order', options.dateOrder, ['dmy', 'mdy', 'ymd']);
-  const note: Note = (message) => options.onNote?.(message.replace(/\p{Cc}/gu, '\uFFFD'));
-  const table = await readTable(content, name, wantedColumns(schema, options), options, note);
+  const { table, note } = await openTable(content, name, wantedColumns(schema, options), options);
 
   // Names such as 1.10 say nothing about how the file writes numbers.
   const numeric = { ...table, columns: new Map([...table.columns].filter(([column]) => column !== schema.unit)) };

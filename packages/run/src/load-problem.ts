@@ -19,13 +19,14 @@ export async function loadProblem(
   if (loaded.imported) throw needsImport(request.model);
   const { schema } = loaded.model;
   const series =
-    request.data === undefined
+    loaded.series ??
+    (request.data === undefined
       ? await parseSeries(
           loaded.registry.get('example', request.model).data,
           `${request.model}.csv`,
           schema,
           request.table,
         )
-      : await readSeries(request.data, schema, request.table);
+      : await readSeries(request.data, schema, request.table));
   return { ...loaded, series };
 }

@@ -1,18 +1,15 @@
-import { createHash } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
 import { compileModel } from '@motes/compiler';
-import {
-  type ExamplePlugin,
-  type Model,
-  MotesError,
-  type Options,
-  parseOptions,
-  type Registry,
-  suggest,
-} from '@motes/core';
+import { type Model, MotesError, type Options, parseOptions, type Registry } from '@motes/core';
 import { type ModelSettings, parseModel } from '@motes/language';
-import { importDefault, isFile, loadRegistry, locateModule } from './plugins.js';
-import { readModelText } from './sbml.js';
+import {
+  type Found,
+  findSource,
+  fingerprint,
+  type ModuleFile,
+  type Source,
+  type SourceRequest,
+} from './model-source.js';
+import { importDefault, isFile, loadRegistry } from './plugins.js';
 
 /** A model as the user names it. */
 export interface ModelRequest {
@@ -28,16 +25,6 @@ export interface ModelRequest {
   readonly onNote?: (message: string) => void;
 }
 
-export interface ModuleFile {
-  readonly path: string;
-  readonly sha256: string;
-}
-
-type Source =
-  | { readonly kind: 'text'; readonly text: string }
-  | { readonly kind: 'module'; readonly file: ModuleFile }
-  | { readonly kind: 'plugin'; readonly id: string; readonly options: Options };
-
 /** All that builds a model again, in another thread or on another day, as plain data. */
 export interface ModelSpec {
   readonly name: string;
@@ -52,47 +39,6 @@ export interface LoadedModel {
   readonly registry: Registry;
   /** The options that the model did not take. */
   readonly otherOptions: Options;
-}
-
-export function fingerprint(specifier: string): ModuleFile {
-  const path = locateModule(specifier);
-  return { path, sha256: createHash('sha256').update(readFileSync(path)).digest('hex') };
-}
-
-interface Found {
-  readonly source: Source;
-  /** The options that a model plugin took. */
-  readonly taken: readonly string[];
-  readonly imported?: boolean;
-}
-
-const fromExample = ({ model }: ExamplePlugin): Found => ({ source: { kind: 'text', text: model }, taken: [] });
-
-async function findSource({ model: name, options = {}, onNote }: ModelRequest, registry: Registry): Promise<Found> {
-  if (/\.[cm]?[jt]s$/.test(name)) return { source: { kind: 'module', file: fingerprint(name) }, taken: [] };
-  const registered = [...registry.list('model'), ...registry.list('example')];
-  // A folder of that name may be the example's copy, or a run.
-  const plugin = existsSync(name) && !existsSync(`${name}/.`) ? undefined : registered.find(({ id }) => id === name);
-  if (plugin?.kind === 'example') return fromExample(plugin);
-  if (plugin) {
-    const parsed = parseOptions(plugin, options) as Options;
-    const made = await plugin.create(parsed);
-    return {
-      source: typeof made === 'string' ? { kind: 'text', text: made } : { kind: 'plugin', id: name, options },
-      taken: Object.keys(parsed),
-    };
-  }
-  if (!existsSync(name) && !/[./\\]/.test(name) && !existsSync(`${name}.motes`)) {
-    throw new MotesError('unknown-model', `There is no model file or registered model "${name}".`, {
-      hint: suggest(
-        name,
-        registered.map(({ id }) => id),
-        'registered models',
-      ),
-    });
-  }
-  const { text, imported } = await readModelText(name, onNote);
-  return { source: { kind: 'text', text }, taken: [], imported };
 }
 
 /** The values whose names are constants of a model, and the others. */
@@ -141,15 +87,13 @@ export async function buildModel({ source, settings, name }: ModelSpec, registry
  * @param isExample whether the name can only mean an example
  */
 export async function loadModel(
-  request: ModelRequest,
+  request: ModelRequest & SourceRequest,
   set: Readonly<Record<string, number>> = {},
   isExample = false,
-): Promise<LoadedModel & { parameters: Record<string, number>; imported?: boolean }> {
+): Promise<LoadedModel & { parameters: Record<string, number> } & Pick<Found, 'imported' | 'series'>> {
   const plugins = (request.plugins ?? []).map(fingerprint);
   const registry = await loadRegistry(plugins.map(({ path }) => path));
-  const { source, taken, imported } = isExample
-    ? fromExample(registry.get('example', request.model))
-    : await findSource(request, registry);
+  const { source, taken, imported, series } = await findSource(request, registry, isExample);
   const { eventLimit, boundary, ...rest } = Object.fromEntries(
     Object.entries(request.options ?? {}).filter(([key]) => !taken.includes(key)),
   );
@@ -175,7 +119,7 @@ export async function loadModel(
   if (twice)
     throw new MotesError('bad-option', `Both --set and --option give "${twice}".`, { hint: 'Keep one of the two.' });
   const spec = withSettings(plain, { constants: { ...fromOptions, ...fromSet } });
-  return { spec, model: await buildModel(spec, registry), registry, otherOptions, parameters, imported };
+  return { spec, model: await buildModel(spec, registry), registry, otherOptions, parameters, imported, series };
 }
 
 export const modulesOf = ({ source, plugins }: ModelSpec): ModuleFile[] => [

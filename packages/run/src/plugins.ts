@@ -5,7 +5,10 @@ import { pathToFileURL } from 'node:url';
 import { createRegistry, isMotesError, MotesError, type Plugin, type Registry } from '@motes/core';
 import { methodPlugins } from '@motes/fit';
 import { hierarchicalPlugins } from '@motes/model-hierarchical';
+import { irtPlugins } from '@motes/model-irt';
+import { sdememPlugins } from '@motes/model-sdemem';
 import { sealPlugins } from '@motes/model-seal';
+import { sglmmPlugins } from '@motes/model-sglmm';
 import { sirPlugins } from '@motes/model-sir';
 import { skmPlugins } from '@motes/model-skm';
 import { stateSpacePlugins } from '@motes/model-state-space';
@@ -50,6 +53,9 @@ export async function loadRegistry(modules: readonly string[] = []): Promise<Reg
     ...sealPlugins,
     ...stateSpacePlugins,
     ...hierarchicalPlugins,
+    ...sdememPlugins,
+    ...irtPlugins,
+    ...sglmmPlugins,
   ]);
   for (const path of modules.map(locateModule)) {
     const exported = await importDefault(path);

@@ -1,0 +1,3 @@
+import type { Plugin } from '@motes/core';
+
+export const irtPlugins: readonly Plugin[] = [];

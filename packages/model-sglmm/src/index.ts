@@ -1,0 +1,3 @@
+import type { Plugin } from '@motes/core';
+
+export const sglmmPlugins: readonly Plugin[] = [];

@@ -1,0 +1,115 @@
+import type { ModelPlugin } from '@motes/core';
+import * as v from 'valibot';
+import { lines, model, ROSATO } from './plugin.js';
+
+/** What each feed counts a share of, and the days between the knots of that share. */
+const FEEDS = {
+  admissions: { source: 'admitted', spacing: 84 },
+  calls: { source: 'symptomatic', spacing: 28 },
+  online: { source: 'symptomatic', spacing: 28 },
+  tweets: { source: 'symptomatic', spacing: 28 },
+  app: { source: 'symptomatic', spacing: 28 },
+  tests: { source: 'symptomatic', spacing: 28 },
+} as const;
+
+type Feed = keyof typeof FEEDS;
+
+const OPTIONS = v.object({
+  feeds: v.optional(
+    v.pipe(
+      v.string(),
+      v.check(
+        (list) => list === 'none' || list.split(',').every((name) => Object.hasOwn(FEEDS, name)),
+        `Expected "none", or some of ${Object.keys(FEEDS).join(',')}`,
+      ),
+    ),
+    'admissions,calls',
+  ),
+  start: v.optional(v.pipe(v.string(), v.isoDate('Expected a date, written YYYY-MM-DD')), '2020-02-17'),
+  days: v.optional(v.pipe(v.number(), v.integer(), v.minValue(43), v.maxValue(1500)), 330),
+});
+
+const FIRST_LOCKDOWN = 36;
+
+function knotsFrom(first: number, spacing: number, last: number): number[] {
+  return Array.from({ length: Math.ceil((last - first) / spacing) + 1 }, (_, k) => first + k * spacing);
+}
+
+/** The broken line through `values` at the knots, level beyond the last. */
+function brokenLine(values: string, knots: string, count: number, time: string): string {
+  const share = `min(max((${time} - ${knots}[j - 1]) * (1 / (${knots}[j] - ${knots}[j - 1])), 0), 1)`;
+  return `${values}[1] + sum(j in 2..${count}, (${values}[j] - ${values}[j - 1]) * ${share})`;
+}
+
+function counted(name: string, mean: string): string {
+  return `param dispersion_${name} ~ Exponential(rate = 5)
+observe ${name} ~ NegBinomial(mean = max(${mean}, 1e-12), size = 1 / dispersion_${name})`;
+}
+
+function feedLines(name: Feed, days: number): string {
+  const { source, spacing } = FEEDS[name];
+  const knots = knotsFrom(0, spacing, days);
+  return `const ${name}_knot[1..${knots.length}] = [${knots.join(', ')}]
+param rho_${name}[1..${knots.length}] ~ Beta(a = 1.1, b = 1.1)
+${counted(name, `(${brokenLine(`rho_${name}`, `${name}_knot`, knots.length, 't - 1')}) * ${source}`)}`;
+}
+
+/** The flows out of S and of each stage, from states with the given names. */
+function flows(name: string, susceptible: string, stages: string, rate: string): string {
+  return `let ${name}[0] = ${rate} * (${stages}[3] + ${stages}[4]) * ${susceptible} / N
+let ${name}[stage] = 2 * ${stages}[stage] / if(stage <= 2, latent_days, if(stage <= 4, infectious_days, pending_days))`;
+}
+
+export function multiFeed({ feeds, start, days }: v.InferOutput<typeof OPTIONS>): string {
+  const knots = [0, ...knotsFrom(FIRST_LOCKDOWN, 7, days)];
+  const rateAt = (time: string): string => brokenLine('beta', 'knot', knots.length, time);
+  return lines(
+    `# COVID-19 with two latent, two infectious and two pending stages, seen through deaths and other daily feeds (Rosato 2023).
+# The equations are stepped by Heun's method, a day at a time. A stage must last longer than a step for that to be stable.
+time date from ${start}
+const N = 6236072
+const sigma_beta = 0.01
+index stage = 1..6
+
+param latent_days ~ Normal(mean = 4, sd = 3) in [1, inf]
+param infectious_days ~ Normal(mean = 5, sd = 4) in [1, inf]
+param pending_days ~ Normal(mean = 13, sd = 4) in [1, inf]
+param susceptible_share ~ Beta(a = 5, b = 0.5)
+param latent_share ~ Beta(a = 1.1, b = 1.1)
+param fatality ~ Beta(a = 5.7, b = 624.1)
+const knot[1..${knots.length}] = [${knots.join(', ')}]
+param beta[1] ~ HalfNormal(sd = 0.5)
+param beta[j in 2..${knots.length}] ~ Normal(mean = beta[j - 1], sd = sigma_beta) in [0, inf]
+
+state S = (N - 5) * susceptible_share + 1
+state X[stage] = if(stage > 4, 0, (N - 5) * (1 - susceptible_share) * if(stage <= 2, latent_share, 1 - latent_share) / 2 + 1)
+state died = 0
+state admitted = 0
+state symptomatic = 0
+state Rt = 0
+
+let rate_now = ${rateAt('t')}
+let rate_next = ${rateAt('t + 1')}
+${flows('first', 'S', 'X', 'rate_now')}
+let guess[stage] = X[stage] + first[stage - 1] - first[stage]
+${flows('second', '(S - first[0])', 'guess', 'rate_next')}
+let flow[k in 0..6] = (first[k] + second[k]) / 2
+next S = S - flow[0]
+next X[stage] = X[stage] + flow[stage - 1] - flow[stage]
+next died = fatality * flow[6]
+next admitted = first[4]
+next symptomatic = first[2] + first[4]
+next Rt = rate_now * infectious_days * S / N
+`,
+    counted('deaths', 'died'),
+    ...[...new Set(feeds === 'none' ? [] : (feeds.split(',') as Feed[]))].map((name) => feedLines(name, days)),
+  );
+}
+
+export const multiFeedModel: ModelPlugin = model({
+  id: 'covid-seeiippd',
+  summary: 'A deterministic model of COVID-19 with a changing infection rate, fitted to deaths and other daily feeds',
+  citation: ROSATO,
+  options: OPTIONS,
+  create: multiFeed,
+});
