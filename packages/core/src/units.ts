@@ -1,5 +1,6 @@
 import { formatTime } from './calendar.js';
 import type { DataSchema, Series } from './data.js';
+import { isMotesError, MotesError } from './errors.js';
 
 /** The data of each unit as a series of its own, which shares the panel's arrays. A series without units is one unit. */
 export function splitUnits(series: Series): Series[] {
@@ -40,4 +41,10 @@ export function unitOfRow({ units }: Series, row: number): number {
 export function describeRow({ time, unit }: DataSchema, series: Series, row: number): string {
   const when = `${time.absent ? 'row' : 'time'} ${formatTime(time, series.times[row])}`;
   return series.units ? `${when} of ${unit} "${series.units.names[unitOfRow(series, row)]}"` : when;
+}
+
+/** An error that arose in one unit, with that unit named. Any other error is returned as it is. */
+export function blameUnit(error: unknown, schema: DataSchema, { units }: Series, unit: number): unknown {
+  if (!units || !isMotesError(error)) return error;
+  return new MotesError(error.code, `${error.message}\n  ${schema.unit}: "${units.names[unit]}"`, error);
 }

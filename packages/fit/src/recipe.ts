@@ -1,4 +1,5 @@
 import { type Estimator, type Options, type PluginInfo, parseOptions } from '@motes/core';
+import { filterEachUnit } from '@motes/panels';
 import type { Problem } from './problem.js';
 
 /** All that is needed to build an estimator again, in any thread. */
@@ -23,7 +24,8 @@ export function createEstimator(
 ): Estimator {
   const plugin = registry.get('filter', filter);
   const movable = correlation !== undefined;
-  return plugin.create({ model, series, particles, movable, options: parseOptions(plugin, options), registry });
+  const context = { model, series, particles, movable, options: parseOptions(plugin, options), registry };
+  return series.units && !plugin.panels ? filterEachUnit(plugin, context) : plugin.create(context);
 }
 
 export const optionsOf = (plugin: PluginInfo, options: Options): Options => parseOptions(plugin, options) as Options;

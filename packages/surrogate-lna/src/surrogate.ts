@@ -1,4 +1,13 @@
-import type { GradientKind, Guess, Point, Series, Surrogate, SurrogatePlugin } from '@motes/core';
+import {
+  type GradientKind,
+  type Guess,
+  MotesError,
+  type Point,
+  type Series,
+  type Surrogate,
+  type SurrogatePlugin,
+  splitUnits,
+} from '@motes/core';
 import * as v from 'valibot';
 import type { Extension } from './extension.js';
 import { formOf, type LnaForm, lnaObstacle } from './form.js';
@@ -28,6 +37,33 @@ class LnaSurrogate implements Surrogate {
   }
 }
 
+/** Each unit's filter is compiled by itself, which for more than these would outlast most fits. */
+const MOST_UNITS = 200;
+
+function overUnits(form: LnaForm, series: Series, tolerance: number): Surrogate {
+  const units = splitUnits(series).map((unit) => new LnaSurrogate(form, unit, tolerance));
+  if (units.length === 1) return units[0];
+  if (units.length > MOST_UNITS) {
+    throw new MotesError(
+      'unsuitable-method',
+      `The surrogate "lna" serves up to ${MOST_UNITS} units, and there are ${units.length}.`,
+      {
+        hint: 'Use --method hierarchical-pmmh, or --surrogate knn.',
+      },
+    );
+  }
+  return {
+    evaluate: (point, memory, kind) =>
+      units
+        .map((unit) => unit.evaluate(point, memory, kind))
+        .reduce((total, { logLikelihood, gradient, work }) => ({
+          logLikelihood: total.logLikelihood + logLikelihood,
+          gradient: gradient && total.gradient?.map((value, k) => value + gradient[k]),
+          work: total.work + work,
+        })),
+  };
+}
+
 export const lnaSurrogate: SurrogatePlugin<{ surrogateTolerance: number }> = {
   ...LNA,
   kind: 'surrogate',
@@ -36,5 +72,5 @@ export const lnaSurrogate: SurrogatePlugin<{ surrogateTolerance: number }> = {
   gradients: true,
   options: v.object({ surrogateTolerance: toleranceOption(1e-4) }),
   obstacle: lnaObstacle,
-  create: ({ model, series, options }) => new LnaSurrogate(formOf(model), series, options.surrogateTolerance),
+  create: ({ model, series, options }) => overUnits(formOf(model), series, options.surrogateTolerance),
 };

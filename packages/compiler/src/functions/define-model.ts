@@ -59,6 +59,7 @@ export async function defineModel<
   checkShape(definition);
   const schema: DataSchema = {
     time: definition.time ?? { column: 'time', start: 0 },
+    ...(definition.unit !== undefined && { unit: definition.unit }),
     columns: [
       ...Object.entries(definition.observed).map(([name, values]): DataColumn => ({ name, role: 'observed', values })),
       ...(definition.covariates ?? []).map((name): DataColumn => ({ name, role: 'covariate', values: 'real' })),

@@ -23,6 +23,8 @@ export interface ModelDefinition<
   readonly name?: string;
   /** Default: the column `time`, from 0. */
   readonly time?: TimeAxis;
+  /** For a panel: the column that names each row's unit. The functions then describe one unit. */
+  readonly unit?: string;
   /** Each prior as in the model language, such as `Gamma(shape = 2, rate = 1)`. */
   readonly parameters: Readonly<Record<Parameter, string>>;
   /** Joint constraints on the parameters, such as `beta > gamma`. */

@@ -1,0 +1,87 @@
+import { type CompiledModel, compileGraph } from '@motes/compiler';
+import type { Path, Registry } from '@motes/core';
+import {
+  constant,
+  type Expr,
+  FAMILIES,
+  type Family,
+  type Law,
+  type ModelGraph,
+  mapGraph,
+  nodesOf,
+  parameter,
+  renumberStates,
+  rewriter,
+  type Site,
+  supportOf,
+} from '@motes/language';
+
+/** The states that are effects, by number. */
+export const effectStates = ({ states }: ModelGraph): number[] =>
+  [...states.keys()].filter((index) => states[index].effect);
+
+/** A model of one unit whose effects are given. */
+export interface ConditionalModel {
+  /** Its parameters are the panel's and then the effects, whose priors here mean nothing. It has the other states. */
+  readonly model: CompiledModel;
+  /** The panel's parameters that can change while every unit's likelihood stays as it is. */
+  readonly populationParameters: readonly number[];
+  /** A path of this model with the effects put back among its states. */
+  withEffects(path: Path, effects: Float64Array): Path;
+}
+
+function conditionalGraph(graph: ModelGraph, effects: readonly number[]): ModelGraph {
+  const { states, parameters } = graph;
+  const given = new Map<number | Site, Expr>();
+  for (const [k, index] of effects.entries()) {
+    // An initial value that reads an effect holds its draw, which is known by its site.
+    const { site } = states[index].initial as Expr & { op: 'draw' };
+    for (const key of [index, site]) given.set(key, parameter(parameters.length + k));
+  }
+  const read = rewriter((node) =>
+    node.op === 'state' ? given.get(node.index) : node.op === 'draw' ? given.get(node.site) : undefined,
+  );
+  const others = [...states.keys()].filter((index) => !given.has(index));
+  const tallies = graph.tallies.map((_, k) => states.length + k);
+  const prior: Law = { family: FAMILIES.get('Normal') as Family, args: [constant(0), constant(1)] };
+  return {
+    ...renumberStates(mapGraph(graph, read), others, tallies),
+    parameters: [
+      ...parameters,
+      ...effects.map((index) => ({ name: states[index].name, prior, site: states[index].site })),
+    ],
+    priorOrder: [...graph.priorOrder, ...effects.map((_, k) => parameters.length + k)],
+  };
+}
+
+function parametersIn(expressions: readonly Expr[]): number[] {
+  return nodesOf(expressions).flatMap((node) => (node.op === 'parameter' ? [node.index] : []));
+}
+
+function parametersOfLikelihood(graph: ModelGraph): Set<number> {
+  const expressions: Expr[] = [];
+  mapGraph({ ...graph, outputs: [] }, (expr) => {
+    expressions.push(expr);
+    return expr;
+  });
+  const read = new Set(parametersIn(expressions));
+  // At a fixed position, a parameter moves with any other that bounds its prior.
+  for (const index of read) for (const bound of parametersIn(supportOf(graph.parameters[index].prior))) read.add(bound);
+  return read;
+}
+
+export function conditionalModel(graph: ModelGraph, registry: Registry): ConditionalModel {
+  const effects = effectStates(graph);
+  const conditional = conditionalGraph(graph, effects);
+  const read = parametersOfLikelihood(conditional);
+  return {
+    model: compileGraph(conditional, { registry }),
+    populationParameters: [...graph.parameters.keys()].filter((index) => !read.has(index)),
+    withEffects: (path, values) =>
+      path.map((states) => {
+        const whole = [...states];
+        for (const [k, index] of effects.entries()) whole.splice(index, 0, values[k]);
+        return Float64Array.from(whole);
+      }),
+  };
+}

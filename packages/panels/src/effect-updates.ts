@@ -1,0 +1,175 @@
+import { MotesError, type Rng, type StreamKey, type Target } from '@motes/core';
+import { multiplyTransposed, solveLower } from '@motes/math';
+import { metropolis } from '@motes/mcmc';
+import {
+  effectsOf,
+  type Hierarchy,
+  type HierarchyState,
+  LAW_WORK,
+  type UnitTerm,
+  unitParameters,
+} from './hierarchy.js';
+import { firstMoments, type Moments, updateMoments } from './learning.js';
+
+/** For each unit, the moments of its continuous effects in free coordinates. */
+export type EffectTuning = readonly Moments[];
+
+/** The shares of the proposals that come from the population, and from the walk. The rest come from the unit's moments. */
+const SHARES = { population: 0.15, walk: 0.3 };
+/** Of the Student law that is fitted to a unit's moments. */
+const DEGREES = 6;
+const START = { draws: 16, mostDraws: 4000, sweeps: 30 };
+const UPDATE_WORK = 1200;
+
+const squaredLength = (values: Float64Array): number => values.reduce((sum, value) => sum + value * value, 0);
+
+/** Updates each unit's effects, and the noise of its term, at the cost of that unit's term alone. */
+export class EffectUpdates {
+  private readonly coordinates: Float64Array;
+  private readonly scratch: Float64Array;
+
+  constructor(private readonly hierarchy: Hierarchy) {
+    this.coordinates = new Float64Array(hierarchy.laws.size);
+    this.scratch = new Float64Array(hierarchy.laws.size);
+  }
+
+  /** The continuous ones among the coordinates that were last worked out. */
+  private continuous(): Float64Array {
+    const { continuous } = this.hierarchy.laws;
+    const values = new Float64Array(continuous.length);
+    for (let k = 0; k < values.length; k++) values[k] = this.coordinates[continuous[k]];
+    return values;
+  }
+
+  private parametersOf({ position }: HierarchyState): [whole: Float64Array, effects: Float64Array] {
+    const whole = unitParameters(this.hierarchy, position);
+    this.hierarchy.laws.setParameters(whole.subarray(0, position.length));
+    return [whole, whole.subarray(position.length)];
+  }
+
+  /** -Infinity for effects that have rounded to a bound, and so have no coordinates. */
+  private logDensity(unit: number, effects: Float64Array): number {
+    const { laws } = this.hierarchy;
+    const logJacobian = laws.toCoordinates('free', unit, effects, this.scratch);
+    return Number.isFinite(logJacobian) ? laws.logDensity(unit, effects) : -Infinity;
+  }
+
+  /** The best of some draws from the population, and the spread that a walk from there may start with. */
+  private startUnit(state: HierarchyState, unit: number, term: UnitTerm, rng: Rng): Moments {
+    const { laws } = this.hierarchy;
+    const [whole, effects] = this.parametersOf(state);
+    const own = effectsOf(state.effects, laws.size, unit);
+    state.terms[unit] = -Infinity;
+    for (let tries = 0; tries < (state.terms[unit] > -Infinity ? START.draws : START.mostDraws); tries++) {
+      laws.draw(unit, effects, rng);
+      const key = rng.key();
+      if (this.logDensity(unit, effects) === -Infinity) continue;
+      const { logLikelihood } = term(unit, whole, key);
+      if (!(logLikelihood > state.terms[unit])) continue;
+      state.terms[unit] = logLikelihood;
+      state.keys.set(key, 4 * unit);
+      own.set(effects);
+    }
+    if (state.terms[unit] === -Infinity) {
+      throw new MotesError('no-start', `No effects were found that can produce the data of unit number ${unit + 1}.`, {
+        hint: 'Use more particles, or give the observations a law with more spread.',
+      });
+    }
+    laws.toCoordinates('standard', unit, own, this.coordinates);
+    for (const k of laws.continuous) this.coordinates[k] += 0.3;
+    laws.fromCoordinates('standard', unit, this.coordinates, effects);
+    const [here, near] = [own, effects].map((values) => {
+      laws.toCoordinates('free', unit, values, this.coordinates);
+      return this.continuous();
+    });
+    const variances = here.map((value, k) => Math.min((near[k] - value) ** 2, 1e100) || 1e-4);
+    const size = here.length;
+    return firstMoments(
+      here,
+      Float64Array.from({ length: size * size }, (_, k) => (k % (size + 1) ? 0 : variances[k % size])),
+    );
+  }
+
+  /** Gives a state its first effects, terms and keys, near where the data put them. It is for warm-up. */
+  start(state: HierarchyState, term: UnitTerm, rng: Rng): EffectTuning {
+    let tuning: EffectTuning = Array.from(state.terms, (_, unit) => this.startUnit(state, unit, term, rng));
+    for (let sweep = 0; sweep < START.sweeps; sweep++) {
+      this.sweep(state, tuning, term, rng);
+      tuning = this.learn(state, tuning);
+    }
+    return tuning;
+  }
+
+  /** Changes `effects` to a proposal. Returns log q(current | proposed) - log q(proposed | current). */
+  private propose(unit: number, effects: Float64Array, { mean, factor }: Moments, rng: Rng): number {
+    const { laws } = this.hierarchy;
+    const { continuous, discrete } = laws;
+    const size = continuous.length;
+    const choice = rng.uniform();
+    if (choice < SHARES.population || laws.size === 0) {
+      const before = laws.logDensity(unit, effects);
+      laws.draw(unit, effects, rng);
+      return before - laws.logDensity(unit, effects);
+    }
+    const chosen = Math.floor(rng.uniform() * (discrete.length + Math.min(size, 2)));
+    if (chosen < discrete.length) {
+      effects[discrete[chosen]] += (rng.uniform() < 0.5 ? -1 : 1) * Math.floor(rng.uniform() ** -0.7);
+      return 0;
+    }
+    let logRatio = -laws.toCoordinates('free', unit, effects, this.coordinates);
+    let centre = this.continuous();
+    const normals = centre.map(() => rng.normal());
+    let scale = (2.4 * 0.3 ** (rng.uniform() ** 2)) / Math.sqrt(size);
+    if (choice > SHARES.population + SHARES.walk) {
+      let chiSquared = 0;
+      for (let k = 0; k < DEGREES / 2; k++) chiSquared -= 2 * Math.log(rng.uniform());
+      scale = Math.sqrt(DEGREES / chiSquared);
+      const from = squaredLength(
+        solveLower(
+          factor,
+          centre.map((value, k) => value - mean[k]),
+        ),
+      );
+      logRatio += ((DEGREES + size) / 2) * Math.log((DEGREES + scale ** 2 * squaredLength(normals)) / (DEGREES + from));
+      centre = mean;
+    }
+    const step = multiplyTransposed(factor, normals, size, new Float64Array(size));
+    for (let k = 0; k < size; k++) this.coordinates[continuous[k]] = centre[k] + scale * step[k];
+    return logRatio + laws.fromCoordinates('free', unit, this.coordinates, effects);
+  }
+
+  /** One proposal for every unit. */
+  sweep(state: HierarchyState, tuning: EffectTuning, term: UnitTerm, rng: Rng): void {
+    const { laws, units, parameters, spend } = this.hierarchy;
+    const { position, noise } = state;
+    const [theta, proposed] = this.parametersOf(state);
+    let unit = 0;
+    const target: Target = {
+      parameters,
+      estimator: { noisy: true, estimate: (at, key, limits) => term(unit, at, key as StreamKey, limits) },
+    };
+    for (; unit < units; unit++) {
+      const own = effectsOf(state.effects, laws.size, unit);
+      proposed.set(own);
+      const logCorrection = this.propose(unit, proposed, tuning[unit], rng);
+      const logPrior = Number.isFinite(logCorrection) ? this.logDensity(unit, proposed) : -Infinity;
+      if (logPrior === -Infinity) continue;
+      const current = { position, noise, logPrior: laws.logDensity(unit, own), logLikelihood: state.terms[unit] };
+      const { accepted } = metropolis(target, current, { position, theta, logPrior }, rng, { logCorrection });
+      if (!accepted) continue;
+      own.set(proposed);
+      state.terms[unit] = accepted.logLikelihood;
+      state.keys.set(accepted.noise, 4 * unit);
+    }
+    spend(units * (UPDATE_WORK + 5 * LAW_WORK * laws.size));
+  }
+
+  learn(state: HierarchyState, tuning: EffectTuning): EffectTuning {
+    const { laws } = this.hierarchy;
+    this.parametersOf(state);
+    return tuning.map((moments, unit) => {
+      laws.toCoordinates('free', unit, effectsOf(state.effects, laws.size, unit), this.coordinates);
+      return updateMoments(moments, this.continuous());
+    });
+  }
+}
