@@ -26,7 +26,7 @@ export function joinUnits(names: readonly string[], parts: readonly Series[]): S
 }
 
 /** The number of the unit that a row belongs to. */
-export function unitOfRow({ units }: Series, row: number): number {
+export function unitOfRow({ units }: Pick<Series, 'units'>, row: number): number {
   if (!units) return 0;
   let [low, high] = [0, units.names.length];
   while (high - low > 1) {
@@ -37,9 +37,9 @@ export function unitOfRow({ units }: Series, row: number): number {
   return low;
 }
 
-/** A row as messages name it, such as `time 4` or `time 4 of tree "B"`. */
+/** A row as messages name it, such as `day 4` or `day 4 of tree "B"`. */
 export function describeRow({ time, unit }: DataSchema, series: Series, row: number): string {
-  const when = `${time.absent ? 'row' : 'time'} ${formatTime(time, series.times[row])}`;
+  const when = `${time.column} ${formatTime(time, series.times[row])}`;
   return series.units ? `${when} of ${unit} "${series.units.names[unitOfRow(series, row)]}"` : when;
 }
 

@@ -1,4 +1,4 @@
-import { type Estimator, type FilterTrace, formatTime, type Miss, obstacleTo, type StreamKey } from '@motes/core';
+import { describeRow, type Estimator, type FilterTrace, type Miss, obstacleTo, type StreamKey } from '@motes/core';
 import type { Problem } from './problem.js';
 import { createEstimator } from './recipe.js';
 import { rounded } from './values.js';
@@ -29,7 +29,7 @@ export function describeCollapse(
   const predicts = trace.misses?.some(({ least }) => !Number.isNaN(least));
   const blind = predicts || exploded || outside ? [] : blindMisses(problem, theta, noise, row);
   const misses = blind.length > 0 ? blind : (trace.misses ?? []);
-  const { time, columns } = model.schema;
+  const { columns } = model.schema;
   const missed = misses.filter(({ observed, least, greatest }) => !(observed >= least && observed <= greatest));
   const details = (missed.length > 0 ? missed : misses).slice(0, 5).map(({ column, observed, least, greatest }) => {
     const predicted = least === greatest ? `only ${rounded(least)}` : `${rounded(least)} to ${rounded(greatest)}`;
@@ -40,7 +40,7 @@ export function describeCollapse(
   );
   const point = model.parameters.names.slice(0, 12).map((name, k) => `${name} = ${rounded(theta[k])}`);
   return [
-    `The likelihood falls to zero at ${time.column} ${formatTime(time, series.times[row])}: ${(details.length > 0 ? details : given.slice(0, 5)).join('; ')}.`,
+    `The likelihood falls to zero at ${describeRow(model.schema, series, row)}: ${(details.length > 0 ? details : given.slice(0, 5)).join('; ')}.`,
     exploded && `${exploded} particles met the event limit or overflowed.`,
     outside && `${outside} particles left the domain.`,
     point.length > 0 && `The parameters were ${point.join(', ')}.`,

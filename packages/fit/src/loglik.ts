@@ -1,4 +1,4 @@
-import { formatTime, type Seed } from '@motes/core';
+import { formatTime, type Seed, unitOfRow } from '@motes/core';
 import { logMeanExp, mean, quantileOfSorted, stream, variance } from '@motes/math';
 import { type Choices, checkOptions, chooseFilter } from './choices.js';
 import { describeCollapse } from './collapse.js';
@@ -36,7 +36,12 @@ export interface LoglikResult {
   readonly exploded: number;
   readonly warnings: readonly string[];
   /** Means over the runs that reached each time. */
-  readonly byTime?: readonly { readonly time: string; readonly increment: number; readonly ess?: number }[];
+  readonly byTime?: readonly {
+    readonly unit?: string;
+    readonly time: string;
+    readonly increment: number;
+    readonly ess?: number;
+  }[];
 }
 
 export function explosionWarning(exploded: number): string {
@@ -80,6 +85,7 @@ export function loglik(problem: Problem, values: Values, options: LoglikOptions 
   const traces = options.byTime ? runs.slice(0, 100).flatMap(({ noise }) => estimator.trace?.(theta, noise) ?? []) : [];
   const meanAt = (row: number, of: 'increments' | 'ess'): number =>
     mean(traces.map((trace) => trace[of]?.[row] ?? Number.NaN).filter((x) => !Number.isNaN(x)));
+  const { units } = problem.series;
   const approximation = approximationOf(pluginsOf(problem, likelihood));
   return {
     logLikelihood: value,
@@ -100,6 +106,7 @@ export function loglik(problem: Problem, values: Values, options: LoglikOptions 
     warnings: warnings.filter((warning) => warning !== false),
     byTime: options.byTime
       ? Array.from(problem.series.times, (time, row) => ({
+          ...(units && { unit: units.names[unitOfRow(problem.series, row)] }),
           time: formatTime(problem.model.schema.time, time),
           increment: meanAt(row, 'increments'),
           ess: estimator.noisy ? meanAt(row, 'ess') : undefined,

@@ -1,4 +1,4 @@
-import { type Model, MotesError, type Seed, type Series, toSeries } from '@motes/core';
+import { type Model, MotesError, type Seed, type Series, splitUnits, toSeries } from '@motes/core';
 import { stream } from '@motes/math';
 import { Simulator, type Trajectory } from './simulator.js';
 import { seedOf, toTheta, type Values, wholeNumber } from './values.js';
@@ -8,6 +8,8 @@ export interface SimulateOptions {
   readonly times?: ArrayLike<number>;
   /** Rows that give the covariates. They are reported too, beside any `times`. Their observations are not used. */
   readonly series?: Series;
+  /** For a panel without `series`: how many units, which are named 1, 2, … Default 1. */
+  readonly units?: number;
   /** Default 1. */
   readonly paths?: number;
   readonly seed?: Seed;
@@ -15,6 +17,8 @@ export interface SimulateOptions {
 
 export interface Simulation {
   readonly times: Float64Array;
+  /** For a panel: the rows of each unit, in `times` and in the paths. */
+  readonly units?: Series['units'];
   readonly seed: string;
   /** Made a batch at a time as they are read, so memory does not grow with their number. */
   readonly paths: Iterable<Trajectory>;
@@ -22,17 +26,38 @@ export interface Simulation {
 
 const BATCH_VALUES = 4_000_000;
 
-/** The rows of `series`, if any, with blank rows added at the times that it lacks. */
-export function withTimes(model: Model, series: Series | undefined, times: ArrayLike<number>): Series {
-  const { time, columns } = model.schema;
-  const given = new Set(series?.times);
-  const added = Array.from(times).filter((each) => !given.has(each));
-  const cells = columns.map(({ name }, k) => [name, [...(series?.columns[k] ?? []), ...added.map(() => Number.NaN)]]);
-  const data = Object.fromEntries([[time.column, [...given, ...added]], ...cells]);
-  return toSeries(model.schema, data, {
-    file: 'The times asked for',
-    rows: [...given, ...added].map((_, k) => k + 1 - given.size),
+const MOST_UNITS = 1_000_000;
+
+/** Units that have no rows yet. */
+function emptyUnits({ schema }: Model, count = 1): Series {
+  const none = { times: new Float64Array(0), columns: schema.columns.map(() => new Float64Array(0)) };
+  if (schema.unit === undefined) return none;
+  const length = wholeNumber('The number of units', count, 1, MOST_UNITS);
+  return {
+    ...none,
+    units: { names: Array.from({ length }, (_, k) => String(k + 1)), starts: new Int32Array(length + 1) },
+  };
+}
+
+/** The rows of `series`, with blank rows added to each unit at the times that it lacks. */
+export function withTimes({ schema }: Model, series: Series, timesOf: (unit: number) => ArrayLike<number>): Series {
+  const parts = splitUnits(series).map(({ times, columns }, unit) => {
+    const given = new Set(times);
+    const added = Array.from(timesOf(unit)).filter((each) => !given.has(each));
+    const all = [...times, ...added];
+    return {
+      times: all,
+      names: all.map(() => series.units?.names[unit] ?? ''),
+      rows: all.map((_, k) => k + 1 - times.length),
+      columns: columns.map((cells) => [...cells, ...added.map(() => Number.NaN)]),
+    };
   });
+  const data = Object.fromEntries([
+    [schema.time.column, parts.flatMap(({ times }) => times)],
+    ...(schema.unit === undefined ? [] : [[schema.unit, parts.flatMap(({ names }) => names)]]),
+    ...schema.columns.map(({ name }, k) => [name, parts.flatMap(({ columns }) => columns[k])]),
+  ]);
+  return toSeries(schema, data, { file: 'The times asked for', rows: parts.flatMap(({ rows }) => rows) });
 }
 
 function outputsAlong(
@@ -56,12 +81,27 @@ function outputsAlong(
 export function simulate(model: Model, values: Values, options: SimulateOptions): Simulation {
   const theta = toTheta(model, values);
   const count = wholeNumber('The number of paths', options.paths ?? 1);
-  if (!options.times && !options.series) {
+  if (!options.times && !options.series && !(model.schema.time.absent && options.units)) {
     throw new MotesError('no-times', 'There are no times to simulate.', {
       hint: 'Give them as in --times 0:50:1, or take them from --data FILE.',
     });
   }
-  const series = withTimes(model, options.series, options.times ?? []);
+  if (options.units !== undefined && (options.series || model.schema.unit === undefined)) {
+    throw new MotesError(
+      'bad-setting',
+      options.series ? 'The data already say which units there are.' : 'The model has no units.',
+      {
+        hint: options.series
+          ? 'Give --units or --data, and not both.'
+          : 'Ask for --paths, or add to the model: unit COLUMN',
+      },
+    );
+  }
+  const series = withTimes(
+    model,
+    options.series ?? emptyUnits(model, options.units),
+    () => options.times ?? (options.series ? [] : [1]),
+  );
   const width = series.times.length * (model.states.length + series.columns.length);
   const simulator = new Simulator(
     model,
@@ -78,5 +118,5 @@ export function simulate(model: Model, values: Values, options: SimulateOptions)
       for (const path of batch) yield { ...path, outputs: outputsAlong(model, theta, series.times, path) };
     }
   }
-  return { times: series.times, seed, paths: { [Symbol.iterator]: paths } };
+  return { times: series.times, units: series.units, seed, paths: { [Symbol.iterator]: paths } };
 }

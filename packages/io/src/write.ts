@@ -31,7 +31,7 @@ function timeCell(axis: TimeAxis, time: number): string | number {
 }
 
 /** The headers of the columns that say which row of a series is meant: its unit, if any, and its time. */
-export function placeHeaders({ time, unit }: DataSchema): string[] {
+function placeHeaders({ time, unit }: DataSchema): string[] {
   return unit === undefined ? [time.column] : [unit, time.column];
 }
 

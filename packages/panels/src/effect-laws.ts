@@ -165,6 +165,11 @@ export class EffectLaws {
     return states;
   }
 
+  /** An error with the unit's name added. */
+  blame(unit: number, error: MotesError): unknown {
+    return blameUnit(error, this.graph.schema, this.series, unit);
+  }
+
   private fault(unit: number, effect: number): unknown {
     const { inputs, states } = this.functions;
     const bindings = { parameters: this.theta, inputs, states };
@@ -181,12 +186,7 @@ export class EffectLaws {
     } = this.checks[effect][failed];
     const point = this.graph.parameters.map(({ name }, k) => `${name} = ${this.theta[k]}`).join(', ');
     const message = `In ${site.label}, ${subject} is ${results[failed][1]}, but must be ${wanted}.\n  parameters: ${point}`;
-    return blameUnit(
-      new MotesError('model-fault', message, { at: site.at, hint }),
-      this.graph.schema,
-      this.series,
-      unit,
-    );
+    return this.blame(unit, new MotesError('model-fault', message, { at: site.at, hint }));
   }
 
   /** -Infinity outside the support, and on a pole of the density, which a value reaches only by rounding. */
@@ -202,11 +202,11 @@ export class EffectLaws {
     return total;
   }
 
-  /** Draws a unit's effects in place: all of them, or one given the others. */
-  draw(unit: number, effects: Float64Array, rng: Rng, only?: number): void {
+  /** Draws a unit's effects in place. */
+  draw(unit: number, effects: Float64Array, rng: Rng): void {
     const states = this.load(unit, effects);
     const bindings = { parameters: this.theta, inputs: this.functions.inputs, states, rng };
-    for (const k of only === undefined ? this.order : [only]) {
+    for (const k of this.order) {
       if (this.densities[k](0)[0] === 0) throw this.fault(unit, k);
       states[k] = effects[k] = this.draws[k](bindings)[0];
     }

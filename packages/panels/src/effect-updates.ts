@@ -71,9 +71,11 @@ export class EffectUpdates {
       own.set(effects);
     }
     if (state.terms[unit] === -Infinity) {
-      throw new MotesError('no-start', `No effects were found that can produce the data of unit number ${unit + 1}.`, {
-        hint: 'Use more particles, or give the observations a law with more spread.',
-      });
+      const hint = 'Use more particles, or give the observations a law with more spread.';
+      throw laws.blame(
+        unit,
+        new MotesError('no-start', "No effects were found that can produce a unit's data.", { hint }),
+      );
     }
     laws.toCoordinates('standard', unit, own, this.coordinates);
     for (const k of laws.continuous) this.coordinates[k] += 0.3;

@@ -133,7 +133,7 @@ export class ParameterUpdates {
       if (shift) for (let k = 0; k < shift.length; k++) coordinates[continuous[k]] += shift[k];
       logRatio += laws.fromCoordinates(kind, unit, coordinates, own) + laws.logDensity(unit, own);
       // Effects that have rounded to a bound could not be carried back.
-      logRatio += 0 * laws.toCoordinates('free', unit, own, coordinates);
+      if (!Number.isFinite(laws.toCoordinates('free', unit, own, coordinates))) logRatio = -Infinity;
     }
     spend(STEP_WORK + 8 * LAW_WORK * effects.length);
     return { effects, logRatio };

@@ -73,20 +73,21 @@ export interface WrittenForecast extends Forecast {
 /** Forecasts from a run, and writes the quantiles and the paths. `set` may name parameters and constants. */
 export async function forecastRun(folder: string, request: ForecastRequest): Promise<WrittenForecast> {
   const run = await readRun(folder);
-  const files = await forecastFiles(folder, request.set, request.out);
+  const files = await forecastFiles(run, request.set, request.out);
   const [constants, set] = splitConstants(run.spec, request.set ?? {});
   const scenario =
     Object.keys(constants).length > 0
       ? await buildModel(withSettings(run.spec, { constants }), run.registry)
       : undefined;
-  const table = { ...request.table, optional: observedNames(run.model) };
+  const fixed = run.model.schema.columns.filter(({ perUnit }) => perUnit).map(({ name }) => name);
+  const table = { ...request.table, optional: [...observedNames(run.model), ...fixed] };
   const future =
     request.covariates === undefined ? undefined : await readSeries(request.covariates, run.model.schema, table);
   const result = await withWorkers(run, request.workers, 4, (executor) =>
     forecast(run, run, { ...request, set, scenario, future, executor }),
   );
   const text = [...forecastTable(run.model, result)].join('');
-  writeForecast(files, text, trajectoryTable(run.model, result.times, result.paths));
+  writeForecast(files, text, trajectoryTable(run.model, result, result.paths));
   const { time: axis } = run.model.schema;
   const rows = axis.calendar ? result.rows.map((row) => ({ ...row, date: formatTime(axis, row.time) })) : result.rows;
   return { ...result, rows, table: text, files, warnings: [...unconverged(run), ...result.warnings] };

@@ -3,6 +3,7 @@ import type { Posterior } from '../fit.js';
 import type { Problem } from '../problem.js';
 import type { Draw } from '../sampling/draws.js';
 import { Dispatcher, type Execution } from '../tasks/tasks.js';
+import { lastRows } from './last-rows.js';
 
 export interface LatentPath extends Draw {
   readonly path: Path;
@@ -23,7 +24,11 @@ export async function* latentPaths(
   execution: Execution & { readonly lastOnly?: boolean } = {},
 ): AsyncGenerator<LatentPath> {
   const kept = draws.withKeptPaths(count, problem.series.times.length);
-  if (kept) return yield* kept.map((draw) => ({ ...draw, path: draw.path.slice(execution.lastOnly ? -1 : 0) }));
+  if (kept)
+    return yield* kept.map((draw) => ({
+      ...draw,
+      path: execution.lastOnly ? lastRows(problem.series, draw.path) : draw.path,
+    }));
   const tasks = new Dispatcher(problem, execution);
   const { workers } = tasks.executor;
   const chosen = draws.spaced(count);

@@ -35,7 +35,7 @@ export function priorPredictive({ model, series }: Problem, count: number, seed?
   return { draws, faults };
 }
 
-/** Data sets from new runs of the whole process, at evenly spaced posterior draws. */
+/** Data sets from new runs of the whole process, with new effects for any units, at evenly spaced posterior draws. */
 export function posteriorPredictive(
   { model, series }: Problem,
   { draws, seed }: Posterior,

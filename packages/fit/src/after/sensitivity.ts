@@ -25,10 +25,11 @@ function reweighter(
   { model: { parameters } }: Problem,
   { draws }: Posterior,
   count: number = MOST_DRAWS,
+  names: readonly string[] = draws.quantities,
 ): (logRatio: (draw: Draw) => number) => Omit<Reweighted, 'reliable' | 'warnings'> {
   const sample = draws.spaced(count);
-  const rows = sample.map(({ theta }) => [...theta, ...parameters.derive(theta)]);
-  const columns = draws.quantities.map((_, k) => Float64Array.from(rows, (row) => row[k]));
+  const rows = sample.map((draw) => [...draw.theta, ...parameters.derive(draw.theta), ...draws.ownValues(draw)]);
+  const columns = names.map((_, k) => Float64Array.from(rows, (row) => row[k]));
   const equal = new Float64Array(sample.length).fill(1 / sample.length);
   const before = columns.map((values) => weightedSummary(values, equal));
   return (logRatio) => {
@@ -39,7 +40,7 @@ function reweighter(
       });
     }
     const { weights, paretoK, ess } = paretoSmooth(ratios);
-    const entries = draws.quantities.map((name, k) => {
+    const entries = names.map((name, k) => {
       const after = weightedSummary(columns[k], weights);
       return [name, { ...after, shift: (after.mean - before[k].mean) / before[k].sd }];
     });
@@ -77,14 +78,12 @@ const DRAWS_FOR_SENSITIVITY = 5000;
 /** How far each mean moves, in posterior sds, for each doubling of the log prior: power-scaling (Kallioinen et al. 2024). */
 export function priorSensitivity(problem: Problem, posterior: Posterior): Record<string, number> {
   const { parameters } = problem.model;
-  const reweighted = reweighter(problem, posterior, DRAWS_FOR_SENSITIVITY);
+  const names = [...parameters.names, ...parameters.derivedNames];
+  const reweighted = reweighter(problem, posterior, DRAWS_FOR_SENSITIVITY, names);
   const [weaker, stronger] = [1 / NUDGE, NUDGE].map(
     (power) => reweighted(({ theta }) => (power - 1) * parameters.logPrior(theta)).parameters,
   );
   return Object.fromEntries(
-    posterior.draws.quantities.map((name) => [
-      name,
-      (stronger[name].shift - weaker[name].shift) / (2 * Math.log2(NUDGE)),
-    ]),
+    names.map((name) => [name, (stronger[name].shift - weaker[name].shift) / (2 * Math.log2(NUDGE))]),
   );
 }

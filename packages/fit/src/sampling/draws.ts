@@ -106,7 +106,13 @@ export class Draws {
     });
   }
 
-  private draw(chain: number, index: number): Draw {
+  /** The values of the method's own quantities at a draw. */
+  ownValues({ chain, index }: Draw): Float64Array {
+    const end = SAMPLER_COLUMNS.length + this.quantities.length;
+    return this.row(chain, index).values.slice(end - this.ownQuantities.length, end);
+  }
+
+  private row(chain: number, index: number): { values: Float64Array; words: Int32Array } {
     const { blocks, starts } = this.stored[chain];
     const sampled = this.order(chain)?.[index] ?? index;
     let [low, high] = [0, starts.length];
@@ -116,9 +122,15 @@ export class Draws {
       else high = middle;
     }
     const row = sampled - starts[low];
-    const start = row * this.columns.length + SAMPLER_COLUMNS.length;
-    const noise = [...blocks[low].noises.subarray(4 * row, 4 * row + 4)] as unknown as StreamKey;
-    return { chain, index, theta: blocks[low].rows.slice(start, start + this.parameterCount), noise };
+    const { rows, noises } = blocks[low];
+    const width = this.columns.length;
+    return { values: rows.subarray(row * width, (row + 1) * width), words: noises.subarray(4 * row, 4 * row + 4) };
+  }
+
+  private draw(chain: number, index: number): Draw {
+    const { values, words } = this.row(chain, index);
+    const theta = values.slice(SAMPLER_COLUMNS.length, SAMPLER_COLUMNS.length + this.parameterCount);
+    return { chain, index, theta, noise: [...words] as unknown as StreamKey };
   }
 
   /** Up to `count` draws, evenly spaced through the chains. */

@@ -3,11 +3,18 @@
  * ArviZ and R's posterior package rebuild arrays from these.
  */
 export function stanNames(columns: readonly string[]): string[] {
+  const ranks = new Map<string | undefined, number>();
+  const parts = columns.map((column) => /^(.+?)\[(.*)\]$/s.exec(column) ?? []);
+  // The name of a unit, which comes last, may hold commas of its own.
+  for (const [, base, subscripts = ''] of parts)
+    ranks.set(base, Math.min(ranks.get(base) ?? Infinity, subscripts.split(',').length));
   const seen = new Map<string, string[]>();
-  return columns.map((column) => {
-    const [, base, subscripts] = /^(.+?)\[(.*)\]$/s.exec(column) ?? [];
+  return columns.map((column, k) => {
+    const [, base, subscripts] = parts[k];
+    const words = subscripts?.split(',') ?? [];
+    if (words.length > 0) words.push(words.splice((ranks.get(base) as number) - 1).join(','));
     const plain = (base ?? column).replace(/[^\p{L}\p{M}\p{N}_]/gu, '_');
-    const positions = (subscripts?.split(',') ?? []).map((subscript, axis) => {
+    const positions = words.map((subscript, axis) => {
       const known = seen.get(`${axis} ${base}`) ?? [];
       seen.set(`${axis} ${base}`, known);
       return known.indexOf(subscript) + 1 || known.push(subscript);

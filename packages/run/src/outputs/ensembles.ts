@@ -13,7 +13,7 @@ import { csvLine } from '@motes/io';
 import { AtomicFile, writeAtomically } from '../folder/disk.js';
 import { DERIVED_FILES } from '../folder/layout.js';
 import type { OutputOptions, Run } from '../folder/run-folder.js';
-import { distinctHeader, timeCell } from './tables.js';
+import { distinctHeader, placeCells, placeHeaders } from './tables.js';
 
 /** `[draw][column][row]` */
 type Replicates = (readonly Float64Array[])[];
@@ -24,6 +24,8 @@ export interface Ensembles {
   readonly fitted: Replicates;
   readonly posterior: Replicates;
   readonly prior: Replicates;
+  /** For a panel: the states of the new units behind `posterior`, at the first row of each. */
+  readonly newUnits: Replicates;
   readonly warnings: string[];
 }
 
@@ -50,17 +52,17 @@ async function writePaths(
   execution: Execution,
 ): Promise<void> {
   const { model, series } = run;
-  const times = Array.from(series.times, (time) => timeCell(model.schema.time, time));
+  const places = placeCells(model.schema, series);
   const stride = Math.ceil(Math.min(count, posterior.draws.length * posterior.draws.chains) / usualCount(run));
   const replicate = replicator(run, posterior);
   const file = new AtomicFile(join(run.folder, DERIVED_FILES.paths));
   try {
-    file.write(csvLine(distinctHeader(['chain', 'draw', 'time'], model.states, [])));
+    file.write(csvLine(distinctHeader(['chain', 'draw', ...placeHeaders(model.schema)], model.states, [])));
     let seen = 0;
     for await (const latent of latentPaths(run, posterior, count, execution)) {
       const { chain, index, path } = latent;
       for (const [row, states] of path.entries())
-        file.write(csvLine([chain + 1, index + 1, times[row], ...states.subarray(0, model.states.length)]));
+        file.write(csvLine([chain + 1, index + 1, ...places[row], ...states.subarray(0, model.states.length)]));
       if (seen++ % stride !== 0) continue;
       ensembles.states.push(model.states.map((_, k) => Float64Array.from(path, (states) => states[k])));
       ensembles.fitted.push(replicate(latent));
@@ -72,12 +74,12 @@ async function writePaths(
 }
 
 function* predictiveTable({ model, series }: Run, ensembles: Ensembles): Generator<string> {
-  const times = Array.from(series.times, (time) => timeCell(model.schema.time, time));
-  yield csvLine(distinctHeader(['kind', 'replicate', 'time'], [], observedNames(model)));
+  const places = placeCells(model.schema, series);
+  yield csvLine(distinctHeader(['kind', 'replicate', ...placeHeaders(model.schema)], [], observedNames(model)));
   for (const kind of ['fitted', 'posterior', 'prior'] as const) {
     for (const [k, columns] of ensembles[kind].entries()) {
-      for (const [row, time] of times.entries())
-        yield csvLine([kind, k + 1, time, ...columns.map((values) => values[row])]);
+      for (const [row, place] of places.entries())
+        yield csvLine([kind, k + 1, ...place, ...columns.map((values) => values[row])]);
     }
   }
 }
@@ -89,13 +91,16 @@ export async function writeEnsembles(
   { paths }: OutputOptions,
   execution: Execution,
 ): Promise<Ensembles> {
-  const ensembles: Ensembles = { states: [], fitted: [], posterior: [], prior: [], warnings: [] };
+  const ensembles: Ensembles = { states: [], fitted: [], posterior: [], prior: [], newUnits: [], warnings: [] };
   if (run.model.lacks('simulation') || paths === 0) return ensembles;
   await writePaths(run, posterior, paths === 'all' ? Infinity : (paths ?? usualCount(run)), ensembles, execution);
   try {
-    ensembles.posterior.push(
-      ...posteriorPredictive(run, posterior, usualCount(run)).map(({ observations }) => observations),
-    );
+    const firstRows = run.series.units?.starts.subarray(0, -1);
+    for (const { states, observations } of posteriorPredictive(run, posterior, usualCount(run))) {
+      ensembles.posterior.push(observations);
+      if (firstRows)
+        ensembles.newUnits.push(states.map((values) => Float64Array.from(firstRows, (row) => values[row])));
+    }
   } catch (error) {
     if (!isMotesError(error) || error.code !== 'model-fault') throw error;
     ensembles.warnings.push(

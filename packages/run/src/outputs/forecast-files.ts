@@ -5,9 +5,11 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { MotesError } from '@motes/core';
 import type { Values } from '@motes/fit';
+import { csvLine } from '@motes/io';
 import { PARTIAL, writeAtomically, writing } from '../folder/disk.js';
 import { holdsRun, INPUTS, isFitFile } from '../folder/layout.js';
-import { FORECAST_HEADER } from './tables.js';
+import type { Run } from '../folder/run-folder.js';
+import { distinctHeader, forecastHeader, placeHeaders } from './tables.js';
 
 export interface ForecastFiles {
   readonly quantiles: string;
@@ -28,7 +30,7 @@ async function isFileStarting(path: string, start: string): Promise<boolean> {
   if (!lstatSync(path).isFile()) return false;
   const file = await open(path).catch(() => undefined);
   if (!file) return false;
-  const { buffer } = await file.read(Buffer.alloc(start.length)).finally(() => file.close());
+  const { buffer } = await file.read(Buffer.alloc(Buffer.byteLength(start))).finally(() => file.close());
   return buffer.toString() === start;
 }
 
@@ -39,7 +41,11 @@ function isRunsOwn(path: string): boolean {
 }
 
 /** Names a forecast's two files. They may replace an earlier forecast, and nothing else. */
-export async function forecastFiles(folder: string, set: Values = {}, out?: string): Promise<ForecastFiles> {
+export async function forecastFiles(
+  { folder, model: { schema } }: Pick<Run, 'folder' | 'model'>,
+  set: Values = {},
+  out?: string,
+): Promise<ForecastFiles> {
   const quantiles = out ?? join(folder, `forecast${labelOf(set)}.csv`);
   const paths = `${quantiles.replace(/\.csv$/i, '')}-paths.csv`;
   const refuse = (path: string, problem: string): never => {
@@ -49,10 +55,11 @@ export async function forecastFiles(folder: string, set: Values = {}, out?: stri
   };
   if (/(^|[/\\])$/.test(quantiles)) refuse(quantiles, 'that is not the name of a file');
   if (isRunsOwn(quantiles)) refuse(quantiles, 'that place belongs to a run');
+  const pathsStart = csvLine(distinctHeader(['path', ...placeHeaders(schema)], [], [])).replace(/\n$/, ',');
   const isRepeat = existsSync(quantiles);
-  if (isRepeat && !(await isFileStarting(quantiles, FORECAST_HEADER)))
+  if (isRepeat && !(await isFileStarting(quantiles, forecastHeader(schema))))
     refuse(quantiles, 'it exists, and is not an earlier forecast');
-  if (existsSync(paths) && !((isRepeat || out === undefined) && (await isFileStarting(paths, 'path,time,'))))
+  if (existsSync(paths) && !((isRepeat || out === undefined) && (await isFileStarting(paths, pathsStart))))
     refuse(paths, 'it exists, and is not part of an earlier forecast');
   return { quantiles, paths };
 }

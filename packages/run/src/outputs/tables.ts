@@ -1,10 +1,25 @@
-import { formatTime, type Model, type TimeAxis } from '@motes/core';
+import { type DataSchema, formatTime, type Model, type Series, type TimeAxis, unitOfRow } from '@motes/core';
 import { FORECAST_PROBABILITIES, type Forecast, observedNames, type Trajectory } from '@motes/fit';
 import { csvLine } from '@motes/io';
+
+type Rows = Pick<Series, 'times' | 'units'>;
 
 /** A date on a calendar axis, and otherwise a number. */
 export function timeCell(axis: TimeAxis, time: number): string | number {
   return axis.calendar ? formatTime(axis, time) : time;
+}
+
+/** The headers that say which row of the data a line is about. */
+export function placeHeaders({ time, unit }: DataSchema): string[] {
+  return [...(unit === undefined ? [] : [unit]), time.absent ? 'row' : 'time'];
+}
+
+/** The cells under those headers, for each row. */
+export function placeCells(schema: DataSchema, rows: Rows): (string | number)[][] {
+  return Array.from(rows.times, (time, row) => [
+    ...(rows.units ? [rows.units.names[unitOfRow(rows, row)]] : []),
+    timeCell(schema.time, time),
+  ]);
 }
 
 /**
@@ -30,24 +45,35 @@ export function distinctHeader(
   return [...first, ...states.map(claim('_state')), ...last];
 }
 
-/** CSV with `path`, `time`, the states, any outputs and the observations. */
-export function* trajectoryTable(model: Model, times: Float64Array, paths: Iterable<Trajectory>): Generator<string> {
-  const cells = Array.from(times, (time) => timeCell(model.schema.time, time));
+/** CSV with `path`, any unit, `time`, the states, any outputs and the observations. */
+export function* trajectoryTable(
+  model: Model,
+  rows: Rows | Float64Array,
+  paths: Iterable<Trajectory>,
+): Generator<string> {
+  const cells = placeCells(model.schema, 'times' in rows ? rows : { times: rows });
   let number = 0;
   for (const { states, outputs, observations } of paths) {
     const latent = [...model.states, ...((outputs && model.outputs?.names) ?? [])];
-    let text = number++ === 0 ? csvLine(distinctHeader(['path', 'time'], latent, observedNames(model))) : '';
+    let text =
+      number++ === 0
+        ? csvLine(distinctHeader(['path', ...placeHeaders(model.schema)], latent, observedNames(model)))
+        : '';
     const columns = [...states, ...(outputs ?? []), ...observations];
-    for (const [row, time] of cells.entries()) text += csvLine([number, time, ...columns.map((values) => values[row])]);
+    for (const [row, place] of cells.entries())
+      text += csvLine([number, ...place, ...columns.map((values) => values[row])]);
     yield text;
   }
 }
 
 const QUANTILE_NAMES = FORECAST_PROBABILITIES.map((p) => `q${Number((100 * p).toFixed(1))}`);
-export const FORECAST_HEADER: string = csvLine(['time', 'name', 'kind', 'mean', ...QUANTILE_NAMES]);
+
+export function forecastHeader(schema: DataSchema): string {
+  return csvLine(distinctHeader([], placeHeaders(schema), ['name', 'kind', 'mean', ...QUANTILE_NAMES]));
+}
 
 export function* forecastTable({ schema }: Model, { rows }: Forecast): Generator<string> {
-  yield FORECAST_HEADER;
-  for (const { time, name, kind, mean, quantiles } of rows)
-    yield csvLine([timeCell(schema.time, time), name, kind, mean, ...quantiles]);
+  yield forecastHeader(schema);
+  for (const { unit, time, name, kind, mean, quantiles } of rows)
+    yield csvLine([...(unit === undefined ? [] : [unit]), timeCell(schema.time, time), name, kind, mean, ...quantiles]);
 }
