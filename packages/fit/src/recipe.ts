@@ -39,8 +39,9 @@ export function isWeighted({ registry }: Problem, { method, filter, options }: S
 /** The names of what a method reports with each draw beside the model's quantities, such as the effects of units. */
 export function ownQuantities(
   { model, series, registry }: Problem,
-  { method }: Pick<Setup, 'method'>,
+  { method, options }: Pick<Setup, 'method' | 'options'>,
 ): readonly string[] {
+  if (options.quantities === false) return [];
   return registry.get('method', method).quantities?.(model, series) ?? [];
 }
 

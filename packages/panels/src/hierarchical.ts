@@ -85,7 +85,9 @@ export const hierarchicalPmmh: MethodPlugin<{ readonly unitFilter: string }> = {
   particles: 32,
   needs: ['graph'],
   obstacle: ({ schema }) => (schema.unit === undefined ? 'it has no "unit" statement' : undefined),
-  options: v.object({ unitFilter: v.optional(v.string(), 'auto') }),
+  options: v.object({ unitFilter: v.optional(v.string(), 'auto'), quantities: v.optional(v.boolean(), true) }),
+  // The columns of a fit are settled before `auto` chooses.
+  candidates: () => [{ quantities: false }],
   quantities: effectNames,
   create({ parameters }, { unitFilter }, { model: panel, series, registry, particles, options, spend }) {
     const graph = graphOf(panel);

@@ -1,9 +1,11 @@
+import { effectsFigure } from './figures/effects.js';
 import { filterHealthFigure } from './figures/filter-health.js';
 import { marginalsFigure } from './figures/marginals.js';
 import { pairsFigure } from './figures/pairs.js';
 import { predictiveFigure } from './figures/predictive.js';
 import { statesFigure } from './figures/states.js';
 import { tracesFigure } from './figures/traces.js';
+import { unitsFigure } from './figures/units.js';
 import { type Html, html } from './html.js';
 import type { ReportData } from './report-data.js';
 import { STYLE } from './style.js';
@@ -42,6 +44,8 @@ function modelText({ modelText: text }: ReportData): Html | false {
 /** A section with nothing to show returns false, and is left out. */
 const SECTIONS: readonly (readonly [id: string, title: string, body: (data: ReportData) => Html | false])[] = [
   ['summary', 'Summary', summaryTable],
+  ['units', 'Each unit', unitsFigure],
+  ['effects', 'Effects', effectsFigure],
   ['predictive', 'Data and predictions', predictiveFigure],
   ['states', 'Latent states', statesFigure],
   ['marginals', 'Prior and posterior', marginalsFigure],

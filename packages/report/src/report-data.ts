@@ -1,4 +1,4 @@
-import type { Chains, QuantitySummary, TimeAxis } from '@motes/core';
+import type { Chains, QuantitySummary, Series, TimeAxis } from '@motes/core';
 
 /** Draws of a quantity over time: `values[draw][row]`. NaN marks a draw that is absent. */
 export interface Ensemble {
@@ -35,6 +35,20 @@ export interface FilterHealth {
   readonly increments: readonly Float64Array[];
 }
 
+export interface ReportedEffect {
+  readonly name: string;
+  /** Posterior draws for each unit. */
+  readonly byUnit: readonly Float64Array[];
+  /** Draws for new units, whose covariates are those of the data's. */
+  readonly population: Float64Array;
+}
+
+export interface ReportedUnits extends NonNullable<Series['units']> {
+  /** What the model calls a unit, such as `tree`. */
+  readonly label: string;
+  readonly effects: readonly ReportedEffect[];
+}
+
 /** Everything that a report shows. All text may come from users. */
 export interface ReportData {
   readonly title: string;
@@ -48,6 +62,8 @@ export interface ReportData {
   readonly essTarget?: number;
   readonly axis: TimeAxis;
   readonly times: Float64Array;
+  /** For a panel, whose rows go unit by unit. */
+  readonly units?: ReportedUnits;
   readonly quantities: readonly ReportedQuantity[];
   readonly columns: readonly ReportedColumn[];
   readonly states: readonly Ensemble[];

@@ -29,6 +29,7 @@ small{color:#595959;font-weight:400}
 figure{margin:0}
 .grid{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(290px,100%),1fr));gap:16px 20px;margin-bottom:16px}
 .grid.wide{grid-template-columns:repeat(auto-fill,minmax(min(420px,100%),1fr))}
+.grid.small{grid-template-columns:repeat(auto-fill,minmax(min(220px,100%),1fr));gap:10px 16px}
 .panel{min-width:0;max-width:560px}
 .panel,tr,.caption{break-inside:avoid}
 .plot{display:block;width:100%;height:auto}
@@ -55,6 +56,7 @@ nav{display:none}
 th,td{padding:3px 4px;white-space:normal}
 .grid{grid-template-columns:repeat(3,1fr);gap:8px}
 .grid.wide{grid-template-columns:repeat(2,1fr)}
+.grid.small{grid-template-columns:repeat(4,1fr)}
 }
 `,
 };

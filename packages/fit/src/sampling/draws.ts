@@ -67,6 +67,8 @@ export class Draws {
   /** Adds one block, all of one length, to each chain. */
   append(blocks: readonly DrawBlock[]): void {
     if (blocks[0].noises.length === 0) return;
+    if (4 * blocks[0].rows.length !== blocks[0].noises.length * this.columns.length)
+      throw new RangeError(`These draws do not have the ${this.columns.length} columns that were expected.`);
     for (const [chain, block] of blocks.entries()) {
       this.stored[chain].blocks.push(block);
       this.stored[chain].starts.push(this.length);

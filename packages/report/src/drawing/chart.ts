@@ -15,6 +15,8 @@ export interface Chart {
   readonly y: Axis;
   readonly marks: readonly Plot.Markish[];
   readonly wide?: boolean;
+  /** For one of many panels on the same axes. */
+  readonly small?: boolean;
   /** Stands the marks on the x axis, with no gap and no grid. */
   readonly grounded?: boolean;
 }
@@ -59,9 +61,9 @@ function tickOptions(ticks: readonly Tick[]): Plot.AxisOptions {
 }
 
 /** Draws one panel as static SVG. */
-export function chart({ description, x, y, marks, wide, grounded }: Chart): Html {
-  const width = wide ? 480 : 330;
-  const yTicks = y.ticks(5);
+export function chart({ description, x, y, marks, wide, small, grounded }: Chart): Html {
+  const width = small ? 250 : wide ? 480 : 330;
+  const yTicks = y.ticks(small ? 4 : 5);
   const marginLeft = Math.max(54, Math.ceil(widthOf(yTicks)) + 28);
   const marginRight = Math.max(12, Math.ceil(widthOf(x.ticks(5)) / 2) - INSET);
   const xTicks = ticksAcross(x, width - marginLeft - marginRight - 2 * INSET);
@@ -75,7 +77,7 @@ export function chart({ description, x, y, marks, wide, grounded }: Chart): Html
     className: 'plot',
     ariaLabel: description,
     width,
-    height: HEIGHT,
+    height: small ? 170 : HEIGHT,
     marginTop: 8,
     marginLeft,
     marginRight,
@@ -89,8 +91,13 @@ export function chart({ description, x, y, marks, wide, grounded }: Chart): Html
       Plot.frame({ anchor: 'bottom', stroke: INK }),
       Plot.axisX(xValues, tickOptions(xTicks)),
       Plot.axisY(yValues, tickOptions(yTicks)),
-      Plot.text(label(x, 26), { frameAnchor: 'bottom', dy: marginBottom - 5 }),
-      Plot.text(label(y, 22), { frameAnchor: 'left', textAnchor: 'middle', rotate: -90, dx: 9 - marginLeft }),
+      Plot.text(label(x, small ? 18 : 26), { frameAnchor: 'bottom', dy: marginBottom - 5 }),
+      Plot.text(label(y, small ? 15 : 22), {
+        frameAnchor: 'left',
+        textAnchor: 'middle',
+        rotate: -90,
+        dx: 9 - marginLeft,
+      }),
     ],
   });
   // The page styles every chart at once, and a tenth of a pixel is precise enough.

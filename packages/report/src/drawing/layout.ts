@@ -39,6 +39,8 @@ export function panel(title: string, body: Html | string, ...notes: Note[]): Htm
 export const grid = (panels: readonly Html[], wide: boolean = false): Html =>
   html`<div class="${wide ? 'grid wide' : 'grid'}">${panels}</div>`;
 
+export const smallGrid = (panels: readonly Html[]): Html => html`<div class="grid small">${panels}</div>`;
+
 export function figure(keys: readonly Key[], body: Content, ...caption: Note[]): Html {
   return html`<figure>${legend(keys)}${body}<figcaption class="caption">${sentences(caption)}</figcaption></figure>`;
 }

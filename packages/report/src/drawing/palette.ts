@@ -3,6 +3,7 @@ export const BLUE = '#0072b2';
 export const ORANGE = '#e69f00';
 export const GREEN = '#009e73';
 export const VERMILION = '#d55e00';
+export const GREY = '#8c8c8c';
 export const INK = '#1a1a1a';
 
 export const CHAIN_COLOURS = [BLUE, ORANGE, GREEN, '#cc79a7', '#56b4e9', VERMILION, '#555555'];

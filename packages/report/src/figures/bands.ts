@@ -1,7 +1,7 @@
 import { quantileOfSorted } from '@motes/math';
 import * as Plot from '@observablehq/plot';
 import { type Axis, linearAxis, symlogAxis } from '../drawing/axes.js';
-import type { Point } from '../drawing/chart.js';
+import { dots, type Point } from '../drawing/chart.js';
 import type { Key, Note } from '../drawing/layout.js';
 import { blocks, extent, type Interval } from '../samples.js';
 
@@ -73,18 +73,36 @@ export function overflowNote(bands: readonly Band[], { domain: [low, high] }: Ax
   return bands.some(({ lowest, highest }) => lowest < low || highest > high) && 'The bands run beyond the axis.';
 }
 
-export function bandMarks(bands: readonly Band[], { domain: [bottom, top] }: Axis, colour: string): Plot.Markish[] {
+/** @param barWidth draws a bar for each band, for rows that are not points on a curve */
+export function bandMarks(
+  bands: readonly Band[],
+  { domain: [bottom, top] }: Axis,
+  colour: string,
+  barWidth: number | undefined = bands.length === 1 ? 12 : undefined,
+): Plot.Markish[] {
   // Plot would leave a gap at an infinite value.
   const at = (key: keyof Band): number[] => bands.map((band) => Math.min(top, Math.max(bottom, band[key])));
   const outer = { x: 'time', y1: at('lowest'), y2: at('highest'), opacity: OPACITY.outer };
   const inner = { x: 'time', y1: at('low'), y2: at('high'), opacity: OPACITY.inner };
   const middle = { x: 'time', y: at('median'), stroke: colour, strokeWidth: 1.5 };
-  if (bands.length === 1) {
-    const bars = [outer, inner].map((band) => Plot.ruleX(bands, { ...band, stroke: colour, strokeWidth: 12 }));
-    return [...bars, Plot.dot(bands, { ...middle, symbol: 'plus', r: 4 })];
+  if (barWidth) {
+    const bars = [outer, inner].map((band) => Plot.ruleX(bands, { ...band, stroke: colour, strokeWidth: barWidth }));
+    return [
+      ...bars,
+      bands.length === 1
+        ? Plot.dot(bands, { ...middle, symbol: 'plus', r: 4 })
+        : dots(
+            middle.y.map((y, k) => [bands[k].time, y]),
+            colour,
+            Math.min(5, barWidth + 1),
+          ),
+    ];
   }
   return [...[outer, inner].map((band) => Plot.areaY(bands, { ...band, fill: colour })), Plot.line(bands, middle)];
 }
+
+/** The width of each of some bars that share a number of pixels. */
+export const barWidthFor = (bars: number, room: number): number => Math.min(10, (0.75 * room) / bars);
 
 export function bandKeys(colour: string): Key[] {
   return [

@@ -1,4 +1,4 @@
-import { formatTime } from '@motes/core';
+import { describeRow, formatTime, type TimeAxis } from '@motes/core';
 import { mean, variance } from '@motes/math';
 import * as Plot from '@observablehq/plot';
 import { linearAxis, timeAxis } from '../drawing/axes.js';
@@ -29,7 +29,24 @@ function worstRows(times: Float64Array, values: Float64Array, worst: 'least' | '
   });
 }
 
-function essPanel({ axis, times }: ReportData, { ess, particles }: FilterHealth): Html {
+/** The places of the rows along a chart. A panel's follow one another, unit by unit. */
+interface Places {
+  readonly axis: TimeAxis;
+  readonly times: Float64Array;
+  describe(time: number): string;
+}
+
+function placesOf({ axis, times, units }: ReportData): Places {
+  if (!units) return { axis, times, describe: (time) => `${axis.column} ${formatTime(axis, time)}` };
+  return {
+    axis: { column: 'Rows, unit by unit', start: 0, discrete: true },
+    times: times.map((_, row) => row + 1),
+    describe: (place) =>
+      describeRow({ time: axis, unit: units.label, columns: [] }, { times, units, columns: [] }, place - 1),
+  };
+}
+
+function essPanel({ axis, times, describe }: Places, { ess, particles }: FilterHealth): Html {
   const title = 'Effective sample size';
   const [lowest, average] = [(values: number[]): number => extent(values)[0], mean].map((statistic) =>
     worstRows(
@@ -54,17 +71,17 @@ function essPanel({ axis, times }: ReportData, { ess, particles }: FilterHealth)
       marks,
       wide: true,
     }),
-    `The mean is lowest, ${significant(share, 2)}%, at ${axis.column} ${formatTime(axis, time)}.`,
+    `The mean is lowest, ${significant(share, 2)}%, at ${describe(time)}.`,
   );
 }
 
-function variancePanel({ axis, times }: ReportData, { increments }: FilterHealth): Html {
+function variancePanel({ axis, times, describe }: Places, { increments }: FilterHealth): Html {
   const title = 'Variance of the log-likelihood increments';
   const points = worstRows(times, byRow(increments, times.length, variance), 'greatest');
   const failures = increments.map((run) => run.indexOf(-Infinity)).filter((row) => row >= 0);
   const collapse =
     failures.length > 0 &&
-    `The filter collapsed in ${failures.length} of ${increments.length} runs, first at ${axis.column} ${formatTime(axis, times[extent(failures)[0]])}; the variance leaves those increments out.`;
+    `The filter collapsed in ${failures.length} of ${increments.length} runs, first at ${describe(times[extent(failures)[0]])}; the variance leaves those increments out.`;
   if (points.length === 0) return panel(title, 'It takes two runs to estimate a variance.', collapse);
   const [time, peak] = points.reduce((a, b) => (b[1] > a[1] ? b : a));
   const stems = points.flatMap(([x, y]) => [0, y, Number.NaN].map((end) => [x, end]));
@@ -81,7 +98,7 @@ function variancePanel({ axis, times }: ReportData, { increments }: FilterHealth
       marks,
       wide: true,
     }),
-    `It is greatest, ${significant(peak, 2)}, at ${axis.column} ${formatTime(axis, time)}.`,
+    `It is greatest, ${significant(peak, 2)}, at ${describe(time)}.`,
     collapse,
   );
 }
@@ -94,7 +111,7 @@ export function filterHealthFigure(data: ReportData): Html | false {
       { label: 'Over all runs', shape: 'line', colour: BLUE },
       { label: 'Lowest of any run', shape: 'line', colour: ORANGE },
     ],
-    grid([essPanel(data, health), variancePanel(data, health)], true),
+    grid([essPanel(placesOf(data), health), variancePanel(placesOf(data), health)], true),
     `Repeated runs of the filter at posterior draws, with ${grouped(health.particles)} particles.`,
     'A dip in the effective sample size, or a peak in the variance, marks a datum that the model finds hard to reach.',
     times.length > MOST_TIMES &&

@@ -22,7 +22,7 @@ interface Histogram {
 }
 
 /** Scaled by all `total` draws, so that a prior which lies mostly out of view looks as low as it is. */
-function histogram(sorted: Float64Array, total: number, [low, high]: Interval, view: View): Histogram {
+export function histogram(sorted: Float64Array, total: number, [low, high]: Interval, view: View): Histogram {
   const inside = sorted.filter((value) => value >= low && value <= high);
   const share = inside.length / total;
   if (inside.length === 0) return { outline: [], share };

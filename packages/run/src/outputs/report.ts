@@ -1,8 +1,9 @@
 import { basename } from 'node:path';
+import { planOf } from '@motes/compiler';
 import type { PluginInfo } from '@motes/core';
 import { type Execution, type Fit, filterTraces, observedNames, pluginsOf, priorSensitivity } from '@motes/fit';
 import { mean, stream } from '@motes/math';
-import type { FilterHealth, ReportData } from '@motes/report';
+import type { FilterHealth, ReportData, ReportedUnits } from '@motes/report';
 import type { Run } from '../folder/run-folder.js';
 import type { Ensembles } from './ensembles.js';
 
@@ -21,18 +22,21 @@ function methodsParagraph(run: Run, { summary, recipe }: Fit): string {
   const spread = recipe.correlation
     ? `Its noise moved with correlation ${recipe.correlation}, and the variance of the log ratio of two estimates was about ${noisy}.`
     : `The variance of the log estimate was about ${noisy}.`;
-  const likelihood = !summary.particles
-    ? `The likelihood was computed without Monte Carlo error by the filter ${cited(filter)}.`
-    : noisy
-      ? `The likelihood was estimated by the filter ${cited(filter)} with ${summary.particles} particles. ${spread}`
-      : 'The latent states were sampled together with the parameters.';
+  const sampled = run.series.units ? 'The effects and latent states of the units' : 'The latent states';
+  const likelihood =
+    !summary.particles && run.registry.get('method', recipe.method).likelihood !== 'own'
+      ? `The likelihood was computed without Monte Carlo error by the filter ${cited(filter)}.`
+      : noisy
+        ? `The likelihood was estimated by the filter ${cited(filter)} with ${summary.particles} particles. ${spread}`
+        : `${sampled} were sampled together with the parameters.`;
   const used = parts.length > 0 ? `, with ${parts.map(cited).join(', ')}` : '';
   const exactness = summary.approximation
     ? `The result is approximate (${summary.approximation}).`
     : 'The method targets the exact posterior for that process.';
+  const units = run.series.units ? ` on ${run.series.units.names.length} units` : '';
   const thinning = summary.thin > 1 ? `, of which one in ${summary.thin} was kept` : '';
   return [
-    `The model, as ${summary.process}, was fitted to ${run.series.times.length} rows of data with Motes ${run.packages['@motes/run']}, by the method ${cited(method)}${used}.`,
+    `The model, as ${summary.process}, was fitted to ${run.series.times.length} rows of data${units} with Motes ${run.packages['@motes/run']}, by the method ${cited(method)}${used}.`,
     likelihood,
     exactness,
     `Each of ${summary.chains} chains ran ${summary.warmupIterations} iterations of adaptive warm-up, which were discarded, and then ${summary.iterations} with a fixed kernel${thinning}.`,
@@ -58,6 +62,22 @@ async function filterHealth(run: Run, fit: Fit, execution: Execution): Promise<F
   return { particles, increments, ess: groups.flat().flatMap(({ ess }) => (ess ? [ess] : [])) };
 }
 
+function reportedUnits(
+  { model, series: { units } }: Run,
+  isEffect: readonly boolean[],
+  { states, newUnits }: Ensembles,
+): ReportedUnits | undefined {
+  if (!units) return undefined;
+  const effects = [...model.states.entries()]
+    .filter(([k]) => isEffect[k])
+    .map(([k, name]) => ({
+      name,
+      byUnit: units.names.map((_, unit) => Float64Array.from(states, (draw) => draw[k][units.starts[unit]])),
+      population: Float64Array.from(newUnits.flatMap((draw) => [...draw[k]])),
+    }));
+  return { ...units, label: model.schema.unit as string, effects };
+}
+
 export async function reportData(run: Run, fit: Fit, ensembles: Ensembles, execution: Execution): Promise<ReportData> {
   const { model, series, spec, registry } = run;
   const { summary, draws } = fit;
@@ -70,6 +90,8 @@ export async function reportData(run: Run, fit: Fit, ensembles: Ensembles, execu
   const sensitivity = priorSensitivity(run, fit);
   const example = registry.list('example').find(({ id }) => id === run.dataName);
   const citations = [...pluginsOf(run, fit.recipe).map(({ citation }) => citation), RHAT_CITATION, example?.citation];
+  const isEffect = planOf(model)?.graph.states.map(({ effect }) => effect !== undefined) ?? [];
+  const ofModel = draws.quantities.length - draws.ownQuantities.length;
   return {
     title: example ? example.id : `${basename(spec.name)} fitted to ${basename(run.dataName)}`,
     converged: summary.converged,
@@ -79,7 +101,9 @@ export async function reportData(run: Run, fit: Fit, ensembles: Ensembles, execu
     approximation: summary.approximation,
     axis: model.schema.time,
     times: series.times,
-    quantities: draws.quantities.map((name, k) => ({
+    units: reportedUnits(run, isEffect, ensembles),
+    // The effects of units have a figure of their own.
+    quantities: draws.quantities.slice(0, series.units && ofModel).map((name, k) => ({
       name,
       derived: k >= parameters.names.length,
       summary: summary.parameters[name],
@@ -94,7 +118,9 @@ export async function reportData(run: Run, fit: Fit, ensembles: Ensembles, execu
       posteriorPredictive: ensembles.posterior.map((columns) => columns[k]),
       priorPredictive: ensembles.prior.map((columns) => columns[k]),
     })),
-    states: model.states.map((name, k) => ({ name, values: ensembles.states.map((states) => states[k]) })),
+    states: model.states
+      .map((name, k) => ({ name, values: ensembles.states.map((states) => states[k]) }))
+      .filter((_, k) => !isEffect[k]),
     filterHealth: await filterHealth(run, fit, execution),
     methods: methodsParagraph(run, fit),
     citations: [...new Set(citations)].filter((citation) => citation !== undefined),

@@ -1,0 +1,160 @@
+import { createProblem, latentPaths } from '@motes/fit';
+import { logGamma, stream } from '@motes/math';
+import { describe, expect, it } from 'vitest';
+import { effectNames } from '../src/index.js';
+import {
+  expectMoments,
+  expectPosterior,
+  fit,
+  gridPosterior,
+  growthLikelihood,
+  growthModel,
+  growthUnits,
+  logGaussian,
+  logNormal,
+  quadrature,
+  refusal,
+  tableOf,
+} from './support.js';
+
+const OPTIONS = { method: 'hierarchical-pmmh', seed: 1, ess: 400 };
+const range = (length) => Array.from({ length }, (_, k) => k);
+
+describe('hierarchical-pmmh', () => {
+  it.each([
+    ['say little of each unit', 2, 'effect b ~ Normal(mean = mu, sd = s)\nlet level = b'],
+    ['fix each unit, beside an intercept', 0.1, 'effect b ~ Normal(mean = 0, sd = s)\nlet level = mu + b'],
+  ])('matches quadrature on a linear mixed model whose data %s', async (name, noise, effect) => {
+    const rng = stream('linear mixed');
+    const groups = range(6)
+      .map(() => 1 + rng.normal())
+      .map((level) => range(2).map(() => level + noise * rng.normal()));
+    const model = `unit g\nparam mu ~ Normal(mean = 0, sd = 2)\nparam s ~ HalfNormal(sd = 1)\n${effect}\nobserve y ~ Normal(mean = level, sd = ${noise})`;
+    const result = await fit(
+      await createProblem(model, { g: groups.flatMap((ys, g) => ys.map(() => g)), y: groups.flat() }),
+      OPTIONS,
+    );
+    const logLikelihood = (mu, s) =>
+      groups.reduce(
+        (sum, ys) =>
+          sum +
+          logGaussian(
+            ys.map((y) => y - mu),
+            (j, k) => s * s + (j === k) * noise ** 2,
+          ),
+        0,
+      );
+    const posterior = gridPosterior(
+      (mu, s) => logNormal(mu, 0, 4) + logNormal(s, 0, 1) + logLikelihood(mu, s),
+      [-4, 6],
+      [0, 4.5],
+    );
+    const variance = (_, s) => 1 / (1 / s ** 2 + 2 / noise ** 2);
+    const departure = (mu, s) => (variance(mu, s) * (groups[3][0] + groups[3][1] - 2 * mu)) / noise ** 2;
+    expectPosterior(
+      result,
+      'mu',
+      posterior((mu) => mu),
+    );
+    expectPosterior(
+      result,
+      's',
+      posterior((_, s) => s),
+    );
+    expectPosterior(
+      result,
+      'b[3]',
+      posterior((mu, s) => departure(mu, s) + (name.includes('intercept') ? 0 : mu), variance),
+    );
+    expect(result.summary.iterations).toBeLessThan(3000);
+  });
+
+  const units = growthUnits(4);
+  const growth = gridPosterior(
+    (mu, s) => logNormal(mu, 0, 4) + logNormal(s, 0, 4) + growthLikelihood(units, mu, s),
+    [-6, 7],
+    [0, 8],
+  );
+
+  it.each(['auto', 'bootstrap'])('matches the closed form of a diffusion, with the filter %s', async (unitFilter) => {
+    const problem = await createProblem(growthModel(), tableOf(units));
+    const result = await fit(problem, { ...OPTIONS, options: { unitFilter } });
+    expectPosterior(
+      result,
+      'mu',
+      growth((mu) => mu),
+    );
+    expectPosterior(
+      result,
+      's',
+      growth((_, s) => s),
+    );
+    for await (const { chain, index, path } of latentPaths(problem, result, 3)) {
+      expect(path).toHaveLength(problem.series.times.length);
+      expect(path[2][1]).toBe(result.draws.of('beta[m2]')[chain][index]);
+    }
+  });
+
+  it('matches the negative binomial law of counts with gamma effects', async () => {
+    const [y, hours] = [
+      [0, 3, 12, 5, 1],
+      [1, 2, 3, 1, 2],
+    ];
+    const model = `unit pump\nparam a ~ Gamma(shape = 4, rate = 2)\ncovariate hours unit
+effect mean ~ Gamma(shape = a, rate = 1 / hours)\nobserve y ~ Poisson(mean = mean)`;
+    const term = (a, k) => logGamma(a + y[k]) - logGamma(a) - a * Math.log(1 + hours[k]);
+    const posterior = quadrature((a) => 3 * Math.log(a) - 2 * a + y.reduce((sum, _, k) => sum + term(a, k), 0), 0, 10);
+    const result = await fit(await createProblem(model, { pump: range(5), hours, y }), OPTIONS);
+    expectPosterior(result, 'a', posterior());
+    expectPosterior(
+      result,
+      'mean[2]',
+      posterior(
+        (a) => (a + 12) * 0.75,
+        (a) => (a + 12) * 0.75 ** 2,
+      ),
+    );
+  });
+
+  it('leaves the prior of bounded, whole and dependent effects as it is when there are no data', async () => {
+    const model = `unit g\nparam top ~ Uniform(min = 1, max = 3)\nparam p ~ Uniform(min = 0, max = top / 3)
+effect half ~ Normal(mean = u, sd = 1) in [u, inf]\neffect u ~ Uniform(min = 0, max = top)
+effect n[1..2] ~ Binomial(n = 3, p = p)\nobserve y ~ Normal(mean = half + sum(n), sd = 1)`;
+    const result = await fit(await createProblem(model, { g: ['a', 'b'], y: [null, null] }), OPTIONS);
+    const prior = gridPosterior(() => 0, [1, 3], [0, 1]);
+    const chance = (top, share) => (top * share) / 3;
+    expectPosterior(
+      result,
+      'top',
+      prior((top) => top),
+    );
+    expectPosterior(result, 'p', prior(chance));
+    expectPosterior(
+      result,
+      'half[b]',
+      prior(
+        (top, share) => top * share + Math.sqrt(2 / Math.PI),
+        () => 1 - 2 / Math.PI,
+      ),
+    );
+    const counts = result.draws.of('n[2,a]').flatMap((chain) => [...chain]);
+    expectMoments(
+      counts,
+      prior(
+        (a, b) => 3 * chance(a, b),
+        (a, b) => 3 * chance(a, b) * (1 - chance(a, b)),
+      ),
+      result.summary.parameters['n[2,a]'].essBulk,
+    );
+  });
+
+  it('reports evenly spaced units when they are many, and refuses what it cannot serve', async () => {
+    const { model, series } = await createProblem(growthModel(), tableOf(growthUnits(1000)));
+    expect(effectNames(model, series)).toHaveLength(200);
+    expect(effectNames(model, series).slice(0, 2)).toEqual(['beta[m1]', 'beta[m6]']);
+    const problem = await createProblem(growthModel(), tableOf(units));
+    expect((await refusal(() => fit(problem, { ...OPTIONS, options: { unitFilter: 'lna' } }))).message).toContain(
+      'approximate',
+    );
+  });
+});
