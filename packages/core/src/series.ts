@@ -100,6 +100,15 @@ function readUnits(column: string, data: Data, length: number, origin?: DataOrig
         hint: 'Name the unit in every row, also where it repeats the row above. NA and the like count as missing.',
       });
     }
+    if (/\p{Cc}/u.test(name)) {
+      throw new MotesError(
+        'bad-unit',
+        `${cellPlace(row, column, origin)}: the unit's name holds a control character.`,
+        {
+          hint: 'Type the name again.',
+        },
+      );
+    }
     if (!rows.get(name)?.push(row)) rows.set(name, [row]);
   }
   return new Map(sortNames(rows.keys()).map((name) => [name, rows.get(name) as number[]]));

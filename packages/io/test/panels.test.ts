@@ -30,6 +30,7 @@ describe('panels', () => {
 
   it.each([
     ['A,1,1,1\n,2,1,1', 'a.csv, row 3, column "id": the unit is missing'],
+    ['A\u001b[2J,1,1,1', 'holds a control character'],
     ['A,1,1,1\nB,1,1,1\nA,1,2,1', 'row 4, column "day": time 1 is also on row 2, for the same unit'],
     ['A,1,1,1\nA,2,1,2', 'row 3, column "dose": unit "A" has 2 here, but 1 on row 2'],
     ['A,1,1,1\nB,2,1,', 'row 3, column "dose": unit "B" has no value'],

@@ -1,8 +1,8 @@
 import { compileModel } from '@motes/compiler';
 import { toSeries } from '@motes/core';
-import { createProblem, forecast, reweight, simulate } from '@motes/fit';
+import { createProblem, fit, forecast, reweight, simulate } from '@motes/fit';
 import { describe, expect, it } from 'vitest';
-import { expectMoments, expectNear, fit, growthModel, refusal } from './support.js';
+import { expectMoments, expectNear, growthModel, refusal } from './support.js';
 
 describe('a panel before and after a fit', () => {
   it('simulates independent units that keep their effects', async () => {

@@ -1,11 +1,10 @@
-import { createProblem, latentPaths } from '@motes/fit';
+import { createProblem, fit, latentPaths } from '@motes/fit';
 import { logGamma, stream } from '@motes/math';
 import { describe, expect, it } from 'vitest';
 import { effectNames } from '../src/index.js';
 import {
   expectMoments,
   expectPosterior,
-  fit,
   gridPosterior,
   growthLikelihood,
   growthModel,

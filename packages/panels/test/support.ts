@@ -1,6 +1,4 @@
-import { continueFit, Draws, firstCheckpoint } from '@motes/fit';
 import { cholesky, solveLower, stream } from '@motes/math';
-import { ownQuantities } from '../../fit/src/recipe.js';
 
 export {
   average,
@@ -83,11 +81,4 @@ export function gridPosterior(logDensity, [a0, a1], [b0, b1], cells = 60) {
     const mean = sum(quantity) / sum(() => 1);
     return { mean, sd: Math.sqrt(sum((a, b) => (quantity(a, b) - mean) ** 2 + variance(a, b)) / sum(() => 1)) };
   };
-}
-
-export function fit(problem, options) {
-  const first = firstCheckpoint(problem, options);
-  return continueFit(problem, first, {
-    draws: new Draws(problem.model, first.plan.chains, false, ownQuantities(problem, first.plan.recipe)),
-  });
 }

@@ -83,7 +83,7 @@ export async function simulateFromFiles(request: SimulateRequest): Promise<Simul
     request.data === undefined
       ? undefined
       : await readSeries(request.data, model.schema, { ...request.table, optional: observedNames(model) });
-  const { times, seed, paths } = simulate(model, parameters, {
+  const { times, units, seed, paths } = simulate(model, parameters, {
     ...request,
     times: request.times?.(model.schema.time),
     series,
@@ -91,11 +91,11 @@ export async function simulateFromFiles(request: SimulateRequest): Promise<Simul
   let lost = 0;
   function* counted(): Generator<Trajectory> {
     for (const path of paths) {
-      lost += Number(path.states.some((values) => Number.isNaN(values[times.length - 1])));
+      lost += Number(path.states.some((values) => values.some(Number.isNaN)));
       yield path;
     }
   }
-  return { seed, text: trajectoryTable(model, times, counted()), lost: () => lost };
+  return { seed, text: trajectoryTable(model, { times, units }, counted()), lost: () => lost };
 }
 
 /** Writes an example's model and data into a folder, and returns their paths. No file is replaced. */

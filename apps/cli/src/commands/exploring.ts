@@ -25,8 +25,8 @@ const setFlag = (command: Command): Command =>
 
 function loglikText(result: LoglikResult): string {
   const { logLikelihood, se, variance, particles, byTime } = result;
-  const rows = byTime?.map(({ time, increment, ess }) => [
-    time,
+  const rows = byTime?.map(({ unit, time, increment, ess }) => [
+    unit === undefined ? time : `${unit}: ${time}`,
     significant(increment, 5),
     significant(ess ?? Number.NaN),
   ]);
@@ -145,21 +145,24 @@ export function addExploring(program: Command): void {
     .argument('<model>')
     .option('--times <from:to:step>', 'the times to report, as a range or a list')
     .option('--data <file>', 'a table that gives times and covariates')
+    .option('--units <n>', 'how many units, for a panel (default: 1)', number('--units'))
     .option('--paths <n>', 'how many paths (default: 1)', number('--paths'))
-    .action(async (model: string, flags: Omit<WithValues, 'paths'> & { times?: string; paths?: number }) => {
-      const { times: range, set = {} } = flags;
-      const result = await simulateFromFiles({
-        ...requestOf(model, flags.data, flags, note),
-        set,
-        times: range === undefined ? undefined : (axis) => times(range, axis),
-      });
-      await printTable(result.text);
-      if (flags.seed === undefined) note(`The seed was ${result.seed}.`);
-      if (result.lost() > 0)
-        warnAll([
-          `${result.lost()} paths met the event limit, overflowed or left the domain, and are NA from then on. See --option eventLimit=N.`,
-        ]);
-    });
+    .action(
+      async (model: string, flags: Omit<WithValues, 'paths'> & { times?: string; paths?: number; units?: number }) => {
+        const { times: range, set = {} } = flags;
+        const result = await simulateFromFiles({
+          ...requestOf(model, flags.data, flags, note),
+          set,
+          times: range === undefined ? undefined : (axis) => times(range, axis),
+        });
+        await printTable(result.text);
+        if (flags.seed === undefined) note(`The seed was ${result.seed}.`);
+        if (result.lost() > 0)
+          warnAll([
+            `${result.lost()} paths met the event limit, overflowed or left the domain, and are NA from then on. See --option eventLimit=N.`,
+          ]);
+      },
+    );
 
   jsonFlag(pluginFlag(program.command('list')))
     .description('list the registry: methods, filters, dynamics, models and more')

@@ -46,12 +46,8 @@ export function distinctHeader(
 }
 
 /** CSV with `path`, any unit, `time`, the states, any outputs and the observations. */
-export function* trajectoryTable(
-  model: Model,
-  rows: Rows | Float64Array,
-  paths: Iterable<Trajectory>,
-): Generator<string> {
-  const cells = placeCells(model.schema, 'times' in rows ? rows : { times: rows });
+export function* trajectoryTable(model: Model, rows: Rows, paths: Iterable<Trajectory>): Generator<string> {
+  const cells = placeCells(model.schema, rows);
   let number = 0;
   for (const { states, outputs, observations } of paths) {
     const latent = [...model.states, ...((outputs && model.outputs?.names) ?? [])];
