@@ -14,9 +14,10 @@ import * as v from 'valibot';
 import { type RowMoments, sampleBackwards } from './backward-sampler.js';
 import { formOf, type LnaForm, lnaObstacle } from './form.js';
 import { ForwardFilter } from './forward-filter.js';
+import type { Accuracy } from './moment-solver.js';
 import { APPROXIMATE, LNA, toleranceOption } from './plugin-info.js';
 
-class LnaFilter implements Estimator {
+export class LnaFilter implements Estimator {
   readonly noisy = false;
   private readonly filter: ForwardFilter;
   private readonly statesAt: Evaluator;
@@ -26,9 +27,9 @@ class LnaFilter implements Estimator {
   constructor(
     private readonly form: LnaForm,
     private readonly series: Series,
-    private readonly tolerance: number,
+    private readonly accuracy: Accuracy,
   ) {
-    this.filter = new ForwardFilter(form, series, 'none', tolerance);
+    this.filter = new ForwardFilter(form, series, 'none', accuracy);
     this.statesAt = evaluator(form.states);
   }
 
@@ -37,7 +38,7 @@ class LnaFilter implements Estimator {
   }
 
   gradient(theta: Float64Array, _noise: StreamKey, out: Float64Array): Estimate {
-    this.sensitive ??= new ForwardFilter(this.form, this.series, 'full', this.tolerance);
+    this.sensitive ??= new ForwardFilter(this.form, this.series, 'full', this.accuracy);
     const estimate = this.sensitive.run(theta);
     out.set(this.sensitive.belief.gradient);
     return estimate;
@@ -54,7 +55,7 @@ class LnaFilter implements Estimator {
   /** A Gaussian draw, so its states need not be whole or lie in their domains. */
   path(theta: Float64Array, noise: StreamKey): Path {
     const { form, series } = this;
-    this.smoother ??= new ForwardFilter(form, series, 'fundamental', this.tolerance);
+    this.smoother ??= new ForwardFilter(form, series, 'fundamental', this.accuracy);
     const { belief } = this.smoother;
     const rows: RowMoments[] = [];
     const { logLikelihood } = this.smoother.run(theta, Infinity, () => {

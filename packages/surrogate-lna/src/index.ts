@@ -1,9 +1,10 @@
 import type { Plugin } from '@motes/core';
 import { lnaDynamics } from './dynamics.js';
 import { lnaFilter } from './filter.js';
+import { incidenceFilter } from './incidence.js';
 import { lnaSurrogate } from './surrogate.js';
 
 export { type Conservation, conservation } from './conservation.js';
 export { lnaObstacle } from './form.js';
 
-export const lnaPlugins: readonly Plugin[] = [lnaFilter, lnaSurrogate, lnaDynamics];
+export const lnaPlugins: readonly Plugin[] = [lnaFilter, incidenceFilter, lnaSurrogate, lnaDynamics];
