@@ -100,7 +100,7 @@ const respiratory: Row = {
     const blank = Object.fromEntries(['child', 'infection', ...COVARIATES].map((name) => [name, [0]]));
     const bare = await createProblem(RESPIRATORY, blank);
     const problem: Problem = { ...bare, series: await readSeries(dataFile(VISITS), bare.model.schema) };
-    const ess = size(400, 40);
+    const ess = size(200, 40);
     const settings = { method: 'particle-gibbs', particles: 8, ess, chains: 2, seed: 'respiratory' };
     const { summary } = await fit(problem, settings);
     for (const [name, value] of Object.entries(RESPIRATORY_MEANS)) {
