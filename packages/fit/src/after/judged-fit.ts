@@ -56,7 +56,7 @@ function predictiveDoubts({ terms, point, sizes, waic, loo, stability }: Predict
 
 /** DIC, WAIC and LOO, with any doubts about them. One that the model cannot have is left out, with the reason. */
 export async function judge(fit: NamedFit, options: CriteriaOptions): Promise<Judged> {
-  if ('maximum' in fit.summary && fit.summary.maximum)
+  if (fit.summary.maximum)
     return { warnings: ['There is no DIC, WAIC or LOO, because the draws of a maximiser are not a posterior.'] };
   const reasons: string[] = [];
   async function attempt<Result>(what: string, compute: () => Result | Promise<Result>): Promise<Result | undefined> {

@@ -44,7 +44,7 @@ function gapToBest<Value extends { readonly value: number }>(
   return own === best ? { value: 0, se: 0 } : subtract(own, best);
 }
 
-const evidenceOf = ({ fit }: Entry): Uncertain | undefined => (fit.summary as { logEvidence?: Uncertain }).logEvidence;
+const evidenceOf = ({ fit }: Entry): Uncertain | undefined => fit.summary.logEvidence;
 
 export const pointsKey = ({ predictive }: Entry): string =>
   String([predictive?.terms, predictive?.point, predictive?.sizes]);
