@@ -1,5 +1,5 @@
 import { MotesError, type Seed } from '@motes/core';
-import { AUTO, FIRST_OPTIONS, impliedMethod, plainMethod } from './auto/plugin.js';
+import { AUTO, firstSetupFor, impliedMethod, plainMethod } from './auto/plugin.js';
 import { askedFilter, type Choices, checkOptions, chooseFilter, chooseMethod } from './choices.js';
 import { planPopulations, refuseChainSettings } from './populations/plan.js';
 import type { Problem } from './problem.js';
@@ -60,11 +60,10 @@ export function planFit(problem: Problem, options: PlanOptions & GoalOptions = {
   const { noisy } = createEstimator(problem, { filter: filter.id, particles, options: given });
   const method = chooseMethod(problem, askedId ?? plainMethod(noisy), noisy);
   checkOptions(problem, [method, filter], given);
-  const plain: Setup = {
-    method: method.id,
-    filter: filter.id,
-    options: asked ? given : { ...FIRST_OPTIONS, ...given },
-  };
+  const fixedFilter = askedFilter(options) !== undefined;
+  const plain: Setup = asked
+    ? { method: method.id, filter: filter.id, options: given }
+    : firstSetupFor(problem, { filter: filter.id, options: given, noisy, fixedFilter });
   const setup = correlation
     ? withCorrelation(plain, correlation === AUTO ? CORRELATIONS[0] : Number(correlation))
     : plain;
@@ -79,7 +78,7 @@ export function planFit(problem: Problem, options: PlanOptions & GoalOptions = {
     weighted: isWeighted(problem, recipe),
     auto: !asked && given.proposal === undefined,
     tunesCorrelation: correlation === AUTO,
-    fixedFilter: askedFilter(options) !== undefined,
+    fixedFilter,
     fixedParticles: options.particles !== undefined,
     thin: options.thin === undefined ? undefined : wholeNumber('The thinning', options.thin),
   };

@@ -26,12 +26,12 @@ function chained(size, correlation) {
   };
 }
 
-test('nuts fits 30 badly scaled, correlated parameters after a short warm-up', async () => {
+test('auto takes nuts for 30 badly scaled, correlated parameters, with a short warm-up', async () => {
   const { sds, problem } = chained(30, 0.9);
-  const result = await fit(problem, { method: 'nuts', seed: 1 });
+  const result = await fit(problem, { seed: 1 });
+  expect(result.summary).toMatchObject({ method: 'nuts', divergences: 0, warnings: [] });
   for (const [k, sd] of sds.entries()) expectPosterior(result, `x${k}`, { mean: k, sd });
   expect(result.summary.warmupIterations).toBeLessThan(800);
-  expect(result.summary.warnings).toEqual([]);
 });
 
 test('a density without a gradient is fitted too', async () => {

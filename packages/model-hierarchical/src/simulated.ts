@@ -20,7 +20,7 @@ export class Source {
 
   poisson(mean: number): number {
     let count = 0;
-    for (let time = -Math.log(this.uniform()); time < mean; time -= Math.log(this.uniform())) count++;
+    for (let product = this.uniform(); product > Math.exp(-mean); product *= this.uniform()) count++;
     return count;
   }
 }

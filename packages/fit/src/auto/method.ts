@@ -18,6 +18,8 @@ interface Candidate {
 const PLAIN_METHODS = ['mh', 'pmmh', 'cpmmh'];
 /** A method on the same likelihood pays for it at least once or twice for each effective draw. */
 const LEAST_ITERATIONS_TO_GAIN = 4;
+/** A gradient method pays for several gradients, each as dear as a few likelihoods. */
+const LEAST_ITERATIONS_FOR_GRADIENT = 25;
 
 /** The exact methods that apply, under the options that each puts forward; those with the leading proposal first. */
 function candidatesFor({ problem, plan, setup }: FitContext): Candidate[] {
@@ -31,13 +33,15 @@ function candidatesFor({ problem, plan, setup }: FitContext): Candidate[] {
     if (own && (!plan.noisy || plan.fixedFilter || plan.fixedParticles)) return [];
     if (!own && correlation !== undefined && !('correlation' in optionsOf(plugin, current))) return [];
     if (plugin.filter && plugin.filter !== setup.filter) return [];
+    if (plugin.derivatives && !registry.get('filter', setup.filter).derivatives) return [];
+    const { proposal: _proposal, ...ofFilter } = current;
     return (plugin.candidates?.(model, registry) ?? [{}]).map((options) => ({
       name: describe(plugin.id, options),
       plugin,
       options,
       setup: own
         ? { method: plugin.id, filter: plan.recipe.filter, options }
-        : { ...setup, method: plugin.id, options: { ...current, ...options } },
+        : { ...setup, method: plugin.id, options: { ...(plugin.derivatives ? ofFilter : current), ...options } },
     }));
   });
   const differs = ({ options }: Candidate): number =>
@@ -80,7 +84,8 @@ export async function chooseByPilots(context: FitContext, state: WarmupState, es
     const part = options.surrogate ?? options.bridge ?? plugin.id;
     const setupWork = ready.has(part) ? 0 : SETUP_WORK;
     const work = allowance(best.pilot.cost) - tally.work - spent - setupWork;
-    const outOfReach = !own && LEAST_ITERATIONS_TO_GAIN * first.workPerIteration > best.pilot.cost;
+    const least = plugin.derivatives ? LEAST_ITERATIONS_FOR_GRADIENT : LEAST_ITERATIONS_TO_GAIN;
+    const outOfReach = !own && least * first.workPerIteration > best.pilot.cost;
     if (work < 20 * best.pilot.cost || outOfReach) continue;
     ready.add(part);
     spent += setupWork;
