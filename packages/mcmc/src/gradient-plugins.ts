@@ -95,7 +95,6 @@ export const gradientMethods: readonly MethodPlugin<Tuning>[] = [
   {
     ...gradient,
     id: 'nuts',
-    candidates: () => [{}],
     summary: 'The no-U-turn sampler, on a likelihood that is known and differentiable',
     likelihood: 'known',
     citation: 'Hoffman and Gelman (2014), Journal of Machine Learning Research 15, 1593–1623',

@@ -3,13 +3,18 @@ import type { FitContext } from '../context.js';
 import type { Setup } from '../recipe.js';
 import { addTally } from '../tasks/workbench.js';
 import { chooseCorrelation } from '../tuning/correlation.js';
+import { movesNormals } from '../tuning/gradients.js';
 import { bestNoise, chooseParticles, type ParticleChoice, type Sites } from '../tuning/particles.js';
 import { attempt, CHOOSING_SHARE, comparison, describe, SETUP_WORK } from './costs.js';
+import { gradientRival } from './plugin.js';
 
 /** Noise that moves slowly also slows the chain, which a look at single steps cannot show. */
 const CORRELATION_PENALTY = 6;
 /** Other filters are first tried with this many. Correlation does not pay for a cloud under four times the size. */
 const FIRST_PARTICLES = 16;
+
+/** For each effective draw: the plain method's runs of the filter for each parameter, and what a trajectory's gradients cost in such runs. */
+const RUNS = { perParameter: 5, alongTrajectories: 120 };
 
 interface Entry {
   readonly name: string;
@@ -35,7 +40,7 @@ export async function chooseLikelihood(
   const entryOf = (name: string, choice: ParticleChoice, penalty: number = 1): Entry => ({
     name,
     choice,
-    cost: penalty * costOf(choice),
+    cost: penalty * (movesNormals(context.with(choice.setup)) ? choice.workPerIteration : costOf(choice)),
   });
   const entries = [entryOf(setup.filter, first)];
   let [best] = entries;
@@ -46,7 +51,7 @@ export async function chooseLikelihood(
     penalty: number,
     measure: (mostWork: number) => Promise<ParticleChoice>,
   ): Promise<void> => {
-    const expected = (ess + 200) * 5 * dimension * best.cost;
+    const expected = (ess + 200) * RUNS.perParameter * dimension * best.cost;
     if (spent + SETUP_WORK + 100 * best.cost > CHOOSING_SHARE * expected) return;
     const choice = await attempt(() => measure(best.cost / penalty));
     spent += SETUP_WORK + (choice?.tuningTally.work ?? 0);
@@ -86,6 +91,14 @@ export async function chooseLikelihood(
     const moving = context.with({ ...leader.choice.setup, method: correlated.id });
     await consider(`correlated ${leader.name}`, CORRELATION_PENALTY, (mostWork) =>
       chooseCorrelation(moving, sites, Math.ceil(leader.choice.particles / 16), mostWork),
+    );
+  }
+  const gradient = gradientRival(context);
+  if (gradient) {
+    await consider(
+      `${gradient.method} on ${gradient.filter}`,
+      RUNS.alongTrajectories / (RUNS.perParameter * dimension),
+      () => chooseParticles(context.with(gradient), 'smooth', sites, 4),
     );
   }
   const reasons = entries.length > 1 ? [`Work for a likelihood of equal use: ${comparison(entries, best.cost)}.`] : [];

@@ -7,6 +7,7 @@ import { noCounts } from '../tasks/chain.js';
 import { addTally, noTally } from '../tasks/workbench.js';
 import { attempt, CHOOSING_SHARE, comparison, describe, SETUP_WORK } from './costs.js';
 import { type Pilot, runPilot } from './pilot.js';
+import { gradientRival } from './plugin.js';
 
 interface Candidate {
   readonly name: string;
@@ -22,7 +23,10 @@ const LEAST_ITERATIONS_TO_GAIN = 4;
 const LEAST_ITERATIONS_FOR_GRADIENT = 25;
 
 /** The exact methods that apply, under the options that each puts forward; those with the leading proposal first. */
-function candidatesFor({ problem, plan, setup }: FitContext): Candidate[] {
+function candidatesFor(context: FitContext): Candidate[] {
+  const { problem, plan, setup } = context;
+  // On an estimate, a gradient method was weighed with the filters.
+  const gradient = plan.noisy ? undefined : gradientRival(context);
   const { model, registry } = problem;
   const { correlation, options: current } = setup;
   const all = registry.list('method').flatMap((plugin) => {
@@ -33,15 +37,15 @@ function candidatesFor({ problem, plan, setup }: FitContext): Candidate[] {
     if (own && (!plan.noisy || plan.fixedFilter || plan.fixedParticles)) return [];
     if (!own && correlation !== undefined && !('correlation' in optionsOf(plugin, current))) return [];
     if (plugin.filter && plugin.filter !== setup.filter) return [];
-    if (plugin.derivatives && !registry.get('filter', setup.filter).derivatives) return [];
-    const { proposal: _proposal, ...ofFilter } = current;
+    if (plugin.derivatives)
+      return gradient?.method === plugin.id ? [{ name: plugin.id, plugin, options: {}, setup: gradient }] : [];
     return (plugin.candidates?.(model, registry) ?? [{}]).map((options) => ({
       name: describe(plugin.id, options),
       plugin,
       options,
       setup: own
         ? { method: plugin.id, filter: plan.recipe.filter, options }
-        : { ...setup, method: plugin.id, options: { ...(plugin.derivatives ? ofFilter : current), ...options } },
+        : { ...setup, method: plugin.id, options: { ...current, ...options } },
     }));
   });
   const differs = ({ options }: Candidate): number =>

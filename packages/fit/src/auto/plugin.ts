@@ -1,4 +1,5 @@
 import { API_VERSION, type MethodPlugin, type Options, obstacleTo, parseOptions } from '@motes/core';
+import type { FitContext } from '../context.js';
 import type { Problem } from '../problem.js';
 import type { Setup } from '../recipe.js';
 import { MANY_PARAMETERS } from '../tuning/gradients.js';
@@ -15,18 +16,38 @@ interface Given extends Omit<Setup, 'method'> {
   readonly fixedFilter: boolean;
 }
 
-/** What `auto` warms up with: a gradient method if the parameters are many and one applies, and otherwise the plain one. */
-export function firstSetupFor({ model, registry }: Problem, { filter, options, noisy, fixedFilter }: Given): Setup {
-  const plain = { method: plainMethod(noisy), filter, options: { ...FIRST_OPTIONS, ...options } };
+/** The gradient method that could take the plain one's place, with a filter that suits it. */
+function gradientSetupFor(
+  { model, registry }: Problem,
+  { filter, options, noisy, fixedFilter }: Given,
+): Setup | undefined {
   const method = registry.list('method').find(({ id }) => id === (noisy ? 'pm-hmc' : 'nuts'));
-  // An option that was given belongs to the plain method or to its filter.
-  const free = Object.keys(options).length === 0;
-  if (!method || !free || model.parameters.names.length < MANY_PARAMETERS || !model.parameters.pullBack) return plain;
+  // An option that the user gave belongs to the plain method or to its filter.
+  if (!method || Object.keys(options).length > 0 || !model.parameters.pullBack) return undefined;
   const differentiable = registry
     .list('filter')
-    .filter((each) => each.id === filter || (noisy && !fixedFilter && each.exactness === 'exact'))
+    .filter((each) => (fixedFilter ? each.id === filter : each.exactness === 'exact'))
     .find((each) => (noisy ? each.derivatives === 'smooth' : each.derivatives) && !obstacleTo(each, model, registry));
-  return differentiable ? { method: method.id, filter: differentiable.id, options } : plain;
+  return differentiable && { method: method.id, filter: differentiable.id, options };
+}
+
+/** What `auto` warms up with: a gradient method if the parameters are many and one applies, and otherwise the plain one. */
+export function firstSetupFor(problem: Problem, given: Given): Setup {
+  const { noisy, filter, options } = given;
+  const many = problem.model.parameters.names.length >= MANY_PARAMETERS;
+  const plain = { method: plainMethod(noisy), filter, options: { ...FIRST_OPTIONS, ...options } };
+  return (many && gradientSetupFor(problem, given)) || plain;
+}
+
+/** The same in a fit that began with the plain method, and so added a proposal to the user's options. */
+export function gradientRival({ problem, plan }: FitContext): Setup | undefined {
+  const { proposal: _proposal, ...options } = plan.recipe.options;
+  return gradientSetupFor(problem, {
+    filter: plan.recipe.filter,
+    options,
+    noisy: plan.noisy,
+    fixedFilter: plan.fixedFilter,
+  });
 }
 
 /** Options that leave `auto` no choice of method. */

@@ -108,10 +108,10 @@ async function settleLikelihood(
     tunesParticles ? rough.particles : plan.recipe.particles,
     { most },
   );
-  if (movesNormals(context)) return { findings, choice, reasons };
   const farOff = tunesParticles && choice.particles >= most;
-  if (plan.auto && tunesParticles)
+  if (plan.auto && tunesParticles && !movesNormals(context))
     ({ choice, reasons } = await chooseLikelihood(context, sitesOf(rough), choice, goal.ess));
+  if (movesNormals(context.with(choice.setup))) return { findings, choice, reasons };
   if (farOff && choice.workPerIteration < MOST_WORK_TO_REFINE) findings = await refine(context, rough, choice);
   if (farOff || setup.correlation) {
     addTally(findings.tally, choice.tuningTally);
@@ -159,7 +159,7 @@ export async function findStart(context: FitContext, goal: FitGoal): Promise<War
     warmupIterations: 0,
     tuningTally: addTally(choice.tuningTally, findings.tally),
   };
-  if (choice.noise > HOPELESS_NOISE && context.tunesParticles && !movesNormals(context))
+  if (choice.noise > HOPELESS_NOISE && context.tunesParticles && !movesNormals(context.with(choice.setup)))
     return { ...tuned, stage: 'hopeless' };
   return {
     ...tuned,

@@ -1,0 +1,122 @@
+import type { QuantitySummary } from '@motes/core';
+import type { FitSummary, Problem } from '@motes/fit';
+import { loadProblem } from '@motes/run';
+import { RESPIRATORY_DATA, respiratory } from '../../gradients/respiratory.js';
+import { agrees, atLeast, rounded } from '../../harness/findings.js';
+import { needsData, needsR } from '../../harness/needs.js';
+import { inRepository, modelFile } from '../../harness/paths.js';
+import { motes, motesFit } from '../../harness/processes.js';
+import { withR } from '../../harness/r-session.js';
+import type { Row, RowContext } from '../../harness/row.js';
+import { argumentsOf, flu, needsOf, requestOf, type Workload } from '../../workloads.js';
+
+interface Sample {
+  readonly parameters: Readonly<Record<string, Pick<QuantitySummary, 'mean' | 'mcse' | 'essBulk'>>>;
+  readonly cpuSeconds: number;
+}
+
+const total = (samples: readonly Sample[], of: (sample: Sample) => number): number =>
+  samples.reduce((sum, sample) => sum + of(sample), 0);
+
+/** The least bulk ESS of the named quantities, for each CPU second. */
+function efficiency(samples: readonly Sample[], names: readonly string[]): number {
+  const ess = total(samples, ({ parameters }) => Math.min(...names.map((name) => parameters[name].essBulk)));
+  return ess / total(samples, ({ cpuSeconds }) => cpuSeconds);
+}
+
+const described = (samples: readonly Sample[], names: readonly string[]): string =>
+  `${rounded(efficiency(samples, names))}/s (${samples.map(({ cpuSeconds }) => rounded(cpuSeconds)).join(', ')} s)`;
+
+/**
+ * Neither side counts starting up or reading the model. Ours counts the search, warm-up, sampling, the
+ * diagnostics and writing the draws; Stan's counts warm-up and sampling. `draws` gives Stan about our ESS.
+ */
+function besideStan(workload: Workload, draws: number, dataOf: (problem: Problem) => object): Row {
+  return {
+    name: `stan-${workload.name}`,
+    needs: [needsR('rstan', 'posterior'), ...needsOf(workload)],
+    async run({ size, scratch, report }: RowContext): Promise<void> {
+      const problem = await loadProblem(requestOf(workload));
+      const { names } = problem.model.parameters;
+      const ours: FitSummary[] = [];
+      const theirs: Sample[] = [];
+      const wholes: Sample[] = [];
+      await withR(['stan-runs'], async (r) => {
+        await r('compile_stan', inRepository('tools/r', `${workload.name}.stan`));
+        for (let seed = 1; seed <= size(3, 1); seed++) {
+          const { result, cpuSeconds } = await motes<FitSummary>([
+            ...[workload.data ? 'fit' : 'example', ...argumentsOf(workload), '--method', 'nuts', '--ess', 4000],
+            ...['--seed', seed, '--workers', 1, '--out', scratch, '--overwrite', '--quiet', '--no-report'],
+          ]);
+          if (!result.converged) throw new Error(result.verdict);
+          ours.push(result);
+          wholes.push({ ...result, cpuSeconds });
+          theirs.push(await r<Sample>('sample_stan', JSON.stringify(dataOf(problem)), draws, seed));
+        }
+      });
+      for (const name of names.slice(0, 4)) {
+        const [{ mean, mcse, sd }, stan] = [ours[0].parameters[name], theirs[0].parameters[name]];
+        report(
+          agrees(`Stan's mean of ${name}`, { value: stan.mean, se: stan.mcse }, { value: mean, se: mcse }, sd / 10),
+        );
+      }
+      const detail = `${described(ours, names)}, or ${described(wholes, names)} for the whole process; Stan ${described(theirs, names)}`;
+      report(
+        atLeast('nuts: ESS per CPU second over Stan', efficiency(ours, names) / efficiency(theirs, names), 1, detail),
+      );
+    },
+  };
+}
+
+const odeSir = besideStan({ ...flu, name: 'ode-sir', model: modelFile('ode-sir') }, 1500, ({ series }) => ({
+  rows: series.times.length,
+  day: [...series.times],
+  in_bed: [...series.columns[0]],
+}));
+
+const manySites = besideStan({ name: 'many-sites', model: 'many-sites', values: {} }, 2500, ({ series }) => {
+  const [sites, effort] = [series.columns.slice(0, -1), [...series.columns[series.columns.length - 1]]];
+  return {
+    rows: effort.length,
+    sites: sites.length,
+    effort,
+    seen: effort.map((_, row) => sites.map((counts) => counts[row])),
+  };
+});
+
+/** Both tune themselves, on the same estimator, and PMMH has the better of its two proposals. */
+const pseudoMarginal: Row = {
+  name: 'pm-hmc-respiratory',
+  needs: [needsData(RESPIRATORY_DATA)],
+  async run({ size, scratch, report }: RowContext): Promise<void> {
+    const { model, data } = respiratory();
+    const run = async (...flags: string[]): Promise<FitSummary> => {
+      const common = [
+        '--filter',
+        'importance-sampling',
+        '--ess',
+        size(2000, 200),
+        '--seed',
+        1,
+        '--workers',
+        1,
+        '--no-report',
+      ];
+      const { result } = await motesFit(scratch, [model, data, ...common, ...flags]);
+      if (!result.converged) throw new Error(result.verdict);
+      return result;
+    };
+    const gradient = await run('--method', 'pm-hmc');
+    const names = Object.keys(gradient.parameters);
+    const plain: FitSummary[] = [];
+    for (const proposal of size(['independence', 'random-walk'], ['independence']))
+      plain.push(await run('--method', 'pmmh', '--option', `proposal=${proposal}`));
+    const best = Math.max(...plain.map((each) => efficiency([each], names)));
+    const detail = [gradient, ...plain]
+      .map((each) => `${each.method} with ${each.particles} particles ${described([each], names)}`)
+      .join('; ');
+    report(atLeast('pm-hmc: ESS per CPU second over pmmh', efficiency([gradient], names) / best, 5, detail));
+  },
+};
+
+export const rows: readonly Row[] = [odeSir, manySites, pseudoMarginal];
