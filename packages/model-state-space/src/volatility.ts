@@ -58,7 +58,8 @@ time t from 0
 # The thesis's code has 20 here, and its text 1 / 20. Both priors are strong, and their posteriors lie far apart.
 const prior_scale = 20
 param phi ~ Beta(a = 18, b = 1, min = -1, max = 1)
-param sigma ~ InverseGamma(shape = 5, scale = prior_scale)
+# The bound is ours. Without it, a return of exactly 0 makes the posterior improper at huge sigma.
+param sigma ~ InverseGamma(shape = 5, scale = prior_scale) in [0, 10]
 param beta ~ InverseGamma(shape = 5, scale = prior_scale)
 
 state x ~ Normal(mean = 1, sd = sigma)

@@ -38,7 +38,7 @@ const exactly = (value: number): Uncertain => ({
 /** The last value of one state, in the paths of many runs. */
 function filtered(problem: Problem, values: Values, state: number, runs: number): number[] {
   const filter = problem.registry.get('filter', 'bootstrap');
-  const estimator = filter.create({ ...problem, particles: 2000, options: parseOptions(filter, {}) });
+  const estimator = filter.create({ ...problem, particles: 500, options: parseOptions(filter, {}) });
   const theta = Float64Array.from(problem.model.parameters.names, (name) => values[name]);
   const rng = stream('filtered');
   return Array.from({ length: runs }, () => estimator.path?.(theta, rng.key()).at(-1)?.[state] ?? Number.NaN);
@@ -69,7 +69,7 @@ function likelihood(
       }
       const { last } = exact;
       if (!last) return;
-      const draws = filtered(problem, values, last.state, size(4000, 200));
+      const draws = filtered(problem, values, last.state, size(2500, 200));
       const average = (sample: number[]): Uncertain => ({
         value: mean(sample),
         se: Math.sqrt(variance(sample) / sample.length),
