@@ -359,6 +359,9 @@ importers:
       '@motes/surrogate-knn':
         specifier: workspace:^
         version: link:../surrogate-knn
+      delaunator:
+        specifier: ^5.0.1
+        version: 5.1.0
       valibot:
         specifier: ^1.6.0
         version: 1.6.0(typescript@5.9.3)
