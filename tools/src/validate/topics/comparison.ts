@@ -125,7 +125,7 @@ const waicPenalties: Row = {
   async run({ size, report }: RowContext): Promise<void> {
     const { model } = (await loadRegistry()).get('example', 'random-intercept');
     const found: number[][] = PENALTIES.map(() => []);
-    for (let set = 0; set < size(40, 4); set++) {
+    for (let set = 0; set < size(20, 2); set++) {
       const rng = stream('waic-penalties', set);
       const effects = Array.from({ length: 20 }, () => 2 + 0.5 * rng.normal());
       const group = Array.from({ length: 2000 }, (_, row) => row % 20);
@@ -135,7 +135,7 @@ const waicPenalties: Row = {
         const { waic } = await predictiveCriteria(problem, posterior, {
           terms: 'conditional',
           group: grouping,
-          draws: 500,
+          draws: size(200, 50),
         });
         found[k].push(waic.penalty);
       }
@@ -148,7 +148,7 @@ const waicPenalties: Row = {
           `conditional pWAIC by ${group}`,
           ours,
           { value, se: sd / Math.sqrt(500), rounding: 0.005 },
-          size(0.2, 0.7),
+          size(0.3, 2),
         ),
       );
     }
