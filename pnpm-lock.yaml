@@ -227,6 +227,9 @@ importers:
       '@motes/math':
         specifier: workspace:^
         version: link:../math
+      '@motes/smoothers':
+        specifier: workspace:^
+        version: link:../smoothers
       valibot:
         specifier: ^1.6.0
         version: 1.6.0(typescript@5.9.3)

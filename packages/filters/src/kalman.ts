@@ -9,6 +9,7 @@ import {
   type GaussianMap,
   type LinearGaussianSystem,
   type Noise,
+  type ParameterSpace,
   type Path,
   type Rng,
   type Series,
@@ -66,6 +67,7 @@ class KalmanFilter implements Estimator {
   constructor(
     private readonly system: DifferentiableGaussianSystem,
     private readonly series: Series,
+    private readonly prior: ParameterSpace,
   ) {
     this.belief = new GaussianBelief(system.dimension);
   }
@@ -111,7 +113,9 @@ class KalmanFilter implements Estimator {
     const gap = Math.abs((this.system.gradient?.(theta, out) ?? Number.NaN) - logLikelihood);
     if (gap <= 1e-8 * (1 + Math.abs(logLikelihood)) && out.every(Number.isFinite))
       return { ...estimate, work: 1.5 * work };
-    centralDifferences((point) => this.run(point).logLikelihood, theta, out, 1e-5);
+    const at = (point: Float64Array): number =>
+      this.prior.logPrior(point) > -Infinity ? this.run(point).logLikelihood : -Infinity;
+    centralDifferences(at, theta, out, 1e-5);
     return { ...estimate, work: (1 + 2 * theta.length) * work };
   }
 
@@ -160,5 +164,6 @@ export const kalman: FilterPlugin = {
   needs: ['linear-gaussian'],
   derivatives: 'gradient',
   citation: 'Kalman (1960), Journal of Basic Engineering 82, 35–45',
-  create: ({ model, series }) => new KalmanFilter(model.linearGaussian?.(series) as LinearGaussianSystem, series),
+  create: ({ model, series }) =>
+    new KalmanFilter(model.linearGaussian?.(series) as LinearGaussianSystem, series, model.parameters),
 };

@@ -1,6 +1,16 @@
-import type { Cloud, FilterContext, NoiseStore, ParticleSystem, Rng } from '@motes/core';
+import type { Cloud, FilterContext, NoiseStore, ParticleSystem, RelaxedResampler, Resampler, Rng } from '@motes/core';
 import { normalCdf } from '@motes/math';
 import * as v from 'valibot';
+
+declare module '@motes/core' {
+  interface ResamplerPlugin {
+    /**
+     * For a resampler that passes derivatives on, whose `create` may refuse. A larger `relaxation` is smoother.
+     * `ordinary` is there for it to draw parents with. `work` is the counted work for each particle.
+     */
+    relax?(size: number, relaxation: number, ordinary: Resampler): { resample: RelaxedResampler; work: number };
+  }
+}
 
 export interface ResamplingOptions {
   readonly resampler: string;

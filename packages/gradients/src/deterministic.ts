@@ -12,9 +12,8 @@ import {
   splitUnits,
 } from '@motes/core';
 import { ParticleFilter } from '@motes/filters';
-import { centralDifferences } from '@motes/math';
 import { parametersThatMoveJumps } from './moving-jumps.js';
-import { compileOnce, exactObservation, GRADIENTS, noCandidates, planFor } from './shared.js';
+import { compileOnce, differenceOf, exactObservation, GRADIENTS, noCandidates, planFor } from './shared.js';
 
 /** Long, since the solver's error is rough where a slope jumps. */
 const DIFFERENCE_STEP = 1e-3;
@@ -87,14 +86,9 @@ class DeterministicFilter implements Estimator {
     if (solved && this.differenced.length === 0) return this.result(value);
     const estimate = solved ? this.result(value) : this.plainEstimate(theta, noise);
     if (estimate.logLikelihood === -Infinity) return estimate;
-    let { work } = estimate;
-    const at = (point: Float64Array): number => {
-      const nearby = solved ? this.estimate(point, noise) : this.trace(point, noise);
-      work += nearby.work;
-      return nearby.logLikelihood;
-    };
-    centralDifferences(at, theta, out, DIFFERENCE_STEP, solved ? this.differenced : undefined);
-    return { ...estimate, work };
+    const at = (point: Float64Array): Estimate => (solved ? this.estimate(point, noise) : this.trace(point, noise));
+    const entries = solved ? this.differenced : undefined;
+    return { ...estimate, work: estimate.work + differenceOf(this.model, at, theta, out, DIFFERENCE_STEP, entries) };
   }
 
   path(theta: Float64Array, noise: Noise): Path {

@@ -2,6 +2,7 @@ import { compileModel, dynamicsPlugins } from '@motes/compiler';
 import { createRegistry, parseOptions, toSeries } from '@motes/core';
 import { filterPlugins } from '@motes/filters';
 import { gradientPlugins } from '@motes/gradients';
+import { stream } from '@motes/math';
 import { expect } from 'vitest';
 
 export const registry = createRegistry([...filterPlugins, ...dynamicsPlugins, ...gradientPlugins]);
@@ -36,3 +37,13 @@ export function gradientOf(filter, theta, noise = KEY) {
 }
 
 export const count = (length) => Array.from({ length }, (_, k) => k + 1);
+
+/** The mean of the estimates must be the likelihood, within four standard errors that are themselves small. */
+export function expectUnbiased(filter, theta, logLikelihood, runs) {
+  const rng = stream('unbiased');
+  const ratios = count(runs).map(() => Math.exp(filter.estimate(theta, rng.key()).logLikelihood - logLikelihood));
+  const mean = ratios.reduce((a, b) => a + b) / runs;
+  const se = Math.sqrt(ratios.reduce((sum, ratio) => sum + (ratio - mean) ** 2, 0) / (runs - 1) / runs);
+  expect(se).toBeLessThan(0.04);
+  expect(Math.abs(mean - 1)).toBeLessThan(4 * se);
+}

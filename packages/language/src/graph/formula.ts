@@ -29,6 +29,18 @@ const INTERNAL_MACROS: Readonly<Record<string, string>> = {
   // log(Γ(a + b) / (Γ(a) a^b)), by Stirling's series where the direct form would cancel.
   logRising: `if(a < 1e4, lgamma(a + b) - lgamma(a) - b * log(a),
     (a + b - 0.5) * log1p(b / a) - b + (1 / (a + b) - 1 / a) / 12)`,
+  // Written with if(), since the slopes of max() and abs() would not add up at a tie.
+  logAddExp: 'if(a > b, a, b) + log1p(exp(if(a > b, b - a, a - b)))',
+  // (sin(a) / a)², from a series within a quarter turn of a multiple of pi. It is smooth at zero, and needs no host.
+  sincSquared: 'foldedSinc(a, a - pi * round(a * (1 / pi)))^2',
+  foldedSinc: 'if(a == b, 1, b / a) * sincSeries(b^2)',
+  sincSeries: [2, 4, 6, 8, 10, 12, 14, 16, 18].reduceRight(
+    (rest, k) => `1 - a * (1 / ${k * (k + 1)}) * (${rest})`,
+    '1',
+  ),
+  // One try at a draw from sinc², under the envelope min(1, 1 / z²). If it fails, the draw is b.
+  sincTry: 'if(uniform() * min(a^2, 1) < sin(a)^2, a, b)',
+  sincEnvelope: 'if(abs(a) < 1, a, sign(a) / (2 - abs(a)))',
   // Eight steps of the recurrence, taken in pairs, and then the asymptotic series.
   digamma: `(log(a + 8) - 0.5 * (1 / (a + 8)) - digammaSeries((1 / (a + 8))^2)
     - (2 * a + 7) * (1 / (a * (a + 7)) + 1 / (a * (a + 7) + 6) + 1 / (a * (a + 7) + 10) + 1 / (a * (a + 7) + 12)))`,

@@ -29,6 +29,12 @@ const STUDENT_SIZE = 'if(df > 1e9, abs(qnorm(p)), sqrt(df / qbeta(2 * min(p, 1 -
 const CAUCHY_TAIL = 'atan(scale / abs(x - location)) / pi';
 const LOG_RANGE = '(log(max) - log(min))';
 
+const component = (weight: string, k: number): string =>
+  `max(${standardNormal(`(x - mean${k}) * finite(1 / sd${k})`)} + (log(${weight}) - log(sd${k}) - ${LOG_ROOT_TWO_PI}), -1e300)`;
+
+// A formula cannot loop. Each try passes with chance pi / 4, so all of these fail less than once in 1e16.
+const SINC_DRAW = `${'sincTry(sincEnvelope(4 * uniform() - 2), '.repeat(24)}0${')'.repeat(24)}`;
+
 export const CONTINUOUS_FAMILIES: readonly Family[] = [
   {
     name: 'Normal',
@@ -183,5 +189,23 @@ export const CONTINUOUS_FAMILIES: readonly Family[] = [
     draw: 'scale * abs(normal() / normal())',
     cdf: '2 / pi * atan(if(upper, scale / x, x / scale))',
     quantile: 'scale * if(upper, 1 / tan(pi * p / 2), tan(pi * p / 2))',
+  },
+  {
+    name: 'NormalMixture',
+    parameters: { weight: 'probability', mean1: 'number', sd1: 'positive', mean2: 'number', sd2: 'positive' },
+    values: 'real',
+    support: REAL_LINE,
+    logDensity: `logAddExp(${component('weight', 1)}, ${component('1 - weight', 2)})`,
+    draw: 'if(uniform() < weight, mean1 + sd1 * normal(), mean2 + sd2 * normal())',
+  },
+  {
+    name: 'Diffraction',
+    parameters: { location: 'number', scale: 'positive' },
+    values: 'real',
+    support: REAL_LINE,
+    logDensity: `if(abs(x - location) < 1e15 * scale,
+      log(sincSquared((x - location) * finite(1 / scale))) - log(pi * scale), -inf)`,
+    draw: `location + scale * ${SINC_DRAW}`,
+    peak: ['location', 'x'],
   },
 ];

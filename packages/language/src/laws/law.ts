@@ -46,12 +46,20 @@ const REQUIREMENTS: Readonly<Record<Requirement, readonly [test: string, wanted:
   count: ['x >= 0 and x == floor(x) and x <= 2^53', 'a whole number, 0 or more'],
 };
 
+/** For a probability written 1 / (1 + exp(a)), as expit() is: a. */
+function logOddsAgainst({ op, args: [one, below] }: Expr): Expr | undefined {
+  if (op !== 'divide' || constantValue(one) !== 1 || below.op !== 'add') return undefined;
+  const [first, second] = below.args;
+  return constantValue(first) === 1 && second.op === 'exp' ? second.args[0] : undefined;
+}
+
 export function requirement(kind: Requirement, value: Expr, subject: string, site: Site, hint?: string): Check {
   const [test, wanted] = REQUIREMENTS[kind];
-  // An exponential is non-negative whenever it is a number, and this way it need not be computed.
-  const shortcut = kind === 'non-negative' && value.op === 'exp';
-  const holds = shortcut ? formula('x == x', { x: value.args[0] }) : formula(test, { x: value });
-  return { holds, value: shortcut ? value.args[0] : value, subject, wanted, site, hint };
+  // An exponential or an expit is in range whenever it is a number, and this way it need not be computed.
+  const exponent = kind === 'non-negative' && value.op === 'exp' ? value.args[0] : undefined;
+  const inner = kind === 'probability' ? logOddsAgainst(value) : exponent;
+  const holds = inner ? formula('x == x', { x: inner }) : formula(test, { x: value });
+  return { holds, value: inner ?? value, subject, wanted, site, hint };
 }
 
 function named({ family, args }: Law): Record<string, Expr> {
@@ -88,7 +96,11 @@ export function logDensityOf(law: Law, x: Expr): Expr {
     ...(constantValue(lower) === -Infinity ? [] : [apply('lessOrEqual', lower, x)]),
     ...(constantValue(upper) === Infinity ? [] : [apply('lessOrEqual', x, upper)]),
   ];
-  let density = formula(law.family.logDensity, { ...named(law), x });
+  // On the scale of log odds, 1 - p does not round to zero.
+  const against = law.family.name === 'Bernoulli' ? logOddsAgainst(law.args[0]) : undefined;
+  let density = against
+    ? formula('-logAddExp(against * if(x == 1, 1, -1), 0)', { against, x })
+    : formula(law.family.logDensity, { ...named(law), x });
   if (isTruncated(law)) density = formula('density - log(abs(to - from))', { density, ...truncation(law) });
   return apply('if', combine('and', tests, 1), density, -Infinity);
 }

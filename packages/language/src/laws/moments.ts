@@ -9,6 +9,13 @@ export const MOMENTS: ReadonlyMap<string, readonly [mean: string, variance: stri
   ['ReflectedGamma', ['top - shape / rate', 'shape / rate^2']],
   ['Exponential', ['1 / rate', '1 / rate^2']],
   ['Beta', ['min + (max - min) * a / (a + b)', '(max - min)^2 * a * b / ((a + b)^2 * (a + b + 1))']],
+  [
+    'NormalMixture',
+    [
+      'weight * mean1 + (1 - weight) * mean2',
+      'weight * sd1^2 + (1 - weight) * sd2^2 + weight * (1 - weight) * (mean1 - mean2)^2',
+    ],
+  ],
   ['Poisson', ['mean', 'mean']],
   ['Binomial', ['n * p', 'n * p * (1 - p)']],
   ['Bernoulli', ['p', 'p * (1 - p)']],
