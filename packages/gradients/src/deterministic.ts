@@ -47,28 +47,35 @@ class DeterministicFilter implements Estimator {
     return this.plain;
   }
 
-  /** By the model's own solver. */
-  trace(theta: Float64Array, noise: Noise, rows = Infinity): FilterTrace {
-    const increments = new Float64Array(this.cloud.rows).fill(Number.NaN);
+  /** Joins runs of the model's own solver on each unit. `first` is the number of rows before the unit. */
+  private overUnits<Part extends Estimate>(
+    rows: number,
+    run: (filter: ParticleFilter, first: number) => Part,
+  ): Part | Estimate {
     let [first, logLikelihood, work] = [0, 0, 0];
     for (const unit of this.units) {
       if (first >= rows) break;
-      const part = this.plainFilter(unit).trace(theta, noise);
-      const kept = part.increments.subarray(0, rows - first);
-      increments.set(kept, first);
+      const part = run(this.plainFilter(unit), first);
       work += part.work;
-      if (part.collapsedAt !== undefined && part.collapsedAt < kept.length)
-        return { ...part, ess: undefined, increments, work, collapsedAt: first + part.collapsedAt };
-      logLikelihood += kept.reduce((a, b) => a + b, 0);
-      first += kept.length;
+      if (part.collapsedAt !== undefined) return { ...part, work, collapsedAt: first + part.collapsedAt };
+      logLikelihood += part.logLikelihood;
+      first += unit.times.length;
     }
-    return { logLikelihood, increments, work, exploded: 0, outside: 0 };
+    return { logLikelihood, work, exploded: 0, outside: 0 };
   }
 
-  private plainEstimate(theta: Float64Array, noise: Noise, rows?: number): Estimate {
-    const spent = this.cloud.tally.work;
-    const { logLikelihood, collapsedAt, work, exploded, outside } = this.trace(theta, noise, rows);
-    return { logLikelihood, collapsedAt, work: work + spent, exploded, outside };
+  trace(theta: Float64Array, noise: Noise): FilterTrace {
+    const increments = new Float64Array(this.cloud.rows).fill(Number.NaN);
+    const joined = this.overUnits(Infinity, (filter, first) => {
+      const part = filter.trace(theta, noise);
+      increments.set(part.increments, first);
+      return part;
+    });
+    return { ...joined, increments, ess: undefined };
+  }
+
+  private plainEstimate(theta: Float64Array, noise: Noise, rows = Infinity): Estimate {
+    return this.overUnits(rows, (filter, first) => filter.estimate(theta, noise, { rows: rows - first }));
   }
 
   private result(logLikelihood: number): Estimate {
@@ -86,7 +93,8 @@ class DeterministicFilter implements Estimator {
     if (solved && this.differenced.length === 0) return this.result(value);
     const estimate = solved ? this.result(value) : this.plainEstimate(theta, noise);
     if (estimate.logLikelihood === -Infinity) return estimate;
-    const at = (point: Float64Array): Estimate => (solved ? this.estimate(point, noise) : this.trace(point, noise));
+    const at = (point: Float64Array): Estimate =>
+      solved ? this.estimate(point, noise) : this.plainEstimate(point, noise);
     const entries = solved ? this.differenced : undefined;
     return { ...estimate, work: estimate.work + differenceOf(this.model, at, theta, out, DIFFERENCE_STEP, entries) };
   }

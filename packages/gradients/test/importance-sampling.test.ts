@@ -1,4 +1,3 @@
-import { constant, drawExpander, drawFrom, evaluator, FAMILIES } from '@motes/language';
 import { stream } from '@motes/math';
 import { expect, it } from 'vitest';
 import { count, differences, expectClose, expectUnbiased, filtersFor, gradientOf, KEY } from './support.js';
@@ -124,16 +123,4 @@ it.each([
     { time: [1], y: [y] },
   );
   expectUnbiased(filter('importance-sampling', 1000), new Float64Array(0), Math.log(likelihood), 1000);
-});
-
-it.each([
-  ['Diffraction', [0, 2], (x) => Math.abs(x) < 2 * Math.PI, 0.902823],
-  ['NormalMixture', [0.7, -9, 1, 9, 2], (x) => x < 11, 0.7 + 0.3 * 0.841345],
-])('draws from %s', (name, args, holds, chance) => {
-  const draw = evaluator([
-    drawExpander([])(drawFrom({ family: FAMILIES.get(name), args: args.map(constant) }, { label: name })),
-  ]);
-  const rng = stream(name);
-  const share = count(10_000).filter(() => holds(draw({ rng })[0])).length / 10_000;
-  expect(Math.abs(share - chance)).toBeLessThan(4 * Math.sqrt((chance * (1 - chance)) / 10_000));
 });

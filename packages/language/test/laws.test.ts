@@ -36,6 +36,16 @@ function sortedDraws(law, seed, size) {
   return Float64Array.from({ length: size }, () => draw({ rng })[0]).sort();
 }
 
+/** By the midpoint rule over fifty waves on each side. Beyond them sin² averages a half. */
+function oscillatingMass(law, end) {
+  const [log, [location, scale]] = [logDensity(law), evaluator(law.args)({})];
+  const reach = 50 * Math.PI * scale;
+  const width = (Math.min(end, location + reach) - (location - reach)) / 4000;
+  let total = ((end === Infinity ? 2 : 1) * scale) / (2 * Math.PI * reach);
+  for (let k = 0.5; k < 4000; k++) total += width * Math.exp(log(location - reach + k * width));
+  return total;
+}
+
 /** The mass of a law up to `end`, by summation or by double-exponential quadrature. It uses the density alone. */
 function massUpTo(law, end, centre) {
   const log = logDensity(law);
@@ -46,6 +56,7 @@ function massUpTo(law, end, centre) {
     for (let x = least; x <= Math.min(last, 3000); x++) total += Math.exp(log(x));
     return total;
   }
+  if (law.family.name === 'Diffraction') return oscillatingMass(law, end);
   const pivot = Math.min(centre, last);
   for (const far of [least, last]) {
     for (let u = -4.5; u <= 4.5; u += 1 / 64) {

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { compileModel } from '@motes/compiler';
 import { createRegistry, type Data, type Estimator, type Options, parseOptions, toSeries } from '@motes/core';
 import { methodPlugins } from '@motes/fit';
-import { centralDifferences, stream } from '@motes/math';
+import { centralDifferences, normalQuantile, stream } from '@motes/math';
 import { agrees, rounded, type Uncertain } from '../../harness/findings.js';
 import { needsData } from '../../harness/needs.js';
 import { dataFile } from '../../harness/paths.js';
@@ -34,12 +34,12 @@ const WALK = `param sd ~ HalfNormal(sd = 1)
   next x ~ Normal(mean = x, sd = sd)
   observe y ~ Normal(mean = x, sd = 1)`;
 
-/** The Fisher identity tends to the score. The pathwise gradient has another limit, in closed form for two rows. */
+/** The Fisher identity tends to the score. The pathwise gradient tends to Σ (y - m) m - P, in the Kalman filter's moments. */
 const SCORE_LIMITS = [
   { y: [2, 2], score: 'fisher', value: 0.6, rounding: 0 },
-  { y: [2, 2], score: 'pathwise', value: 0.54, rounding: 0.005 },
+  { y: [2, 2], score: 'pathwise', value: 0.54, rounding: 0 },
   { y: [1, 3, 2, 4, 5], score: 'fisher', value: 1.7979, rounding: 0.00005 },
-  { y: [1, 3, 2, 4, 5], score: 'pathwise', value: 4.7, rounding: 0.005 },
+  { y: [1, 3, 2, 4, 5], score: 'pathwise', value: 4.6893, rounding: 0.00005 },
 ];
 
 const particleScores: Row = {
@@ -61,7 +61,6 @@ const particleScores: Row = {
 const VISITS = 'indonesia-respiratory/visits.csv';
 const COVARIATES = ['age', 'female', 'height', 'xero', 'stunted', 'cosine', 'sine'];
 const RESPIRATORY = `unit child
-  time visit from 0
   ${COVARIATES.map((name) => `covariate ${name}`).join('\n')}
   param b[0..7] ~ Normal(mean = 0, sd = 100)
   param tau ~ InverseGamma(shape = 1, scale = 1.5)
@@ -93,6 +92,14 @@ function gradientError({ smooth }: Estimator): number {
   );
 }
 
+const GRID = 4000;
+
+/** With evenly spaced quantiles for each unit's normals, the estimate is itself a quadrature. */
+function onGrid({ smooth }: Estimator): number {
+  const normals = new Float64Array(smooth?.normals ?? 0).map((_, k) => normalQuantile(((k % GRID) + 0.5) / GRID));
+  return smooth?.evaluate(POINT, normals, POINT.slice(), normals.slice()).logLikelihood ?? Number.NaN;
+}
+
 const respiratoryLikelihood: Row = {
   name: 'respiratory-likelihood',
   needs: [needsData(VISITS)],
@@ -113,6 +120,9 @@ const respiratoryLikelihood: Row = {
       report(
         agrees(`log-likelihood, importanceSd=${importanceSd}`, ours, { value: BY_QUADRATURE, se: 0 }, size(0.05, 0.2)),
       );
+      const gridded = { value: onGrid(await samplerOf(GRID)), se: 0 };
+      const exact = { value: BY_QUADRATURE, se: 0, rounding: importanceSd === 3 ? 1e-5 : 0.01 };
+      report({ ...agrees(`on a grid, importanceSd=${importanceSd}`, gridded, exact, 0), detail: undefined });
       const error = gradientError(await samplerOf(3));
       report({
         label: `both gradients, importanceSd=${importanceSd}`,
