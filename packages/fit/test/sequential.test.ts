@@ -103,7 +103,8 @@ observe y ~ Binomial(n = count(arrival), p = rho)`;
 
   it.each([
     ['leap step 0.25', 'conditioned-leap'],
-    ['leap step 0.25', 'none'],
+    ['leap step 0.25', 'incidence-hazard'],
+    ['leap step 0.25', 'auto'],
     ['jump', 'auto'],
   ])('has the closed-form posterior and evidence of a rate under %s, with the bridge %s', async (dynamics, bridge) => {
     const result = await run(arrivals(dynamics, RATE, 'const rho = 0.6'), COUNTS, 'storvik', {
@@ -116,8 +117,16 @@ observe y ~ Binomial(n = count(arrival), p = rho)`;
     expectEvidence(result, constants + logGamma(shape) - logGamma(4) - shape * Math.log(rate), 0.03);
     expect(result.summary).toMatchObject({
       exactness: 'exact',
-      filter: bridge.includes('leap') ? 'bridge' : 'bootstrap',
+      filter: bridge === 'auto' ? 'bootstrap' : 'bridge',
     });
+  });
+
+  it('turns to a bridge for a count that blind particles cannot reach', async () => {
+    const model = arrivals('leap step 0.1', 'param h ~ Gamma(shape = 400, rate = 100)', 'const rho = 0.9');
+    const result = await run(model, [4, 18], 'storvik', { population: 2000 });
+    expect(result.summary.notes.at(-1)).toMatch(/steered the rows/);
+    const logJoint = (h) => logGammaDensity(h, 400, 100) + logPoisson(4, 0.9 * h) + logPoisson(18, 0.9 * h);
+    expectEvidence(result, logIntegral(logJoint, 2, 6), 0.05);
   });
 
   it('integrates a hazard that changes with each jump', async () => {
@@ -137,7 +146,7 @@ observe y ~ Binomial(n = count(arrival), p = rho)`;
   });
 
   it.each([
-    ['Gamma(shape = 3, rate = 2)', 'dW / sqrt(s)', 'auto'],
+    ['Gamma(shape = 3, rate = 2)', 'dW / sqrt(s)', 'residual'],
     ['InverseGamma(shape = 3, scale = 2)', 'sqrt(s) * dW', 'none'],
   ])('redraws a Brownian scale with the prior %s', async (prior, noise, bridge) => {
     const model = `dynamics euler step 0.5\nparam s ~ ${prior}\nstate x = 0\nd x = ${noise}\nobserve y ~ Normal(mean = x, sd = 0.7)`;

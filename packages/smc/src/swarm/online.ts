@@ -9,6 +9,7 @@ import { Swarm, type SwarmSettings } from './swarm.js';
 interface Filtered {
   readonly rows: number;
   readonly logEvidence: number;
+  readonly steered: boolean;
   readonly columns: readonly Float64Array[];
   readonly logWeights: Float64Array;
 }
@@ -20,19 +21,27 @@ export interface OnlineSettings extends Pick<SwarmSettings, 'filter' | 'options'
   readonly givesEvidence: boolean;
   /** Whether the first row's particles are chosen by rejection control from many batches. */
   readonly controlsFirstRow?: boolean;
-  readonly steered?: (size: number) => SwarmSettings['system'];
+  readonly bridge?: {
+    readonly id: string;
+    /** Otherwise it steers only the rows at which a pilot finds it much better than blind particles. */
+    readonly always: boolean;
+    system(size: number): SwarmSettings['system'];
+  };
   readonly notes?: readonly string[];
 }
 
 const MOST_BATCHES = 50;
+const PILOT_SIZE = 1024;
+/** A bridge's weights can have a heavy tail that a pilot misses. So it must face blind particles that fail, and win by far. */
+const [FAILING_SHARE, WINNING_FACTOR] = [0.02, 4];
 
 /** One pass of a swarm through the rows, from the prior. */
 export class OnlineSampler implements PopulationSampler<Filtered> {
   readonly exactness?: Exactness;
   readonly filter: string;
-  private made?: Swarm;
-  /** The state that the cloud holds, which need not be copied in again. */
-  private resident?: WeakRef<Filtered>;
+  private readonly swarms = new Map<string, Swarm>();
+  /** The state that a swarm holds, which need not be copied in again. */
+  private resident?: { readonly swarm: Swarm; readonly state: WeakRef<Filtered> };
 
   constructor(
     private readonly design: SwarmDesign,
@@ -40,22 +49,43 @@ export class OnlineSampler implements PopulationSampler<Filtered> {
     private readonly settings: OnlineSettings,
   ) {
     this.exactness = settings.exactness;
-    this.filter = settings.steered ? 'bridge' : settings.filter;
+    this.filter = settings.bridge?.always ? 'bridge' : settings.filter;
   }
 
-  private get swarm(): Swarm {
-    const { filter, options, steered } = this.settings;
-    const size = even(this.context.size);
-    const jitter = (row: number): Jitter | undefined => (row > 0 ? this.shrinkage() : undefined);
-    this.made ??= new Swarm(this.design, this.context, { size, filter, options, jitter, system: steered?.(size) });
-    return this.made;
+  private swarm(steered: boolean, size: number = even(this.context.size)): Swarm {
+    const { filter, options, bridge } = this.settings;
+    const key = `${steered} ${size}`;
+    const known = this.swarms.get(key);
+    if (known) return known;
+    const jitter = (row: number): Jitter | undefined => (row > 0 ? this.shrinkage(made) : undefined);
+    const system = steered ? bridge?.system(size) : undefined;
+    const made: Swarm = new Swarm(this.design, this.context, { size, filter, options, jitter, system });
+    this.swarms.set(key, made);
+    return made;
+  }
+
+  /** The pilots' draws are not the row's own, so the choice leaves the evidence unbiased. */
+  private steers({ rows, columns, logWeights }: Filtered, rng: Rng): boolean {
+    const { bridge } = this.settings;
+    if (!bridge || bridge.always) return bridge !== undefined;
+    const places = systematicPlaces(logWeights, PILOT_SIZE, rng);
+    const essOf = (steered: boolean): number => {
+      const pilot = this.swarm(steered, PILOT_SIZE);
+      const { cloud } = pilot.system;
+      for (const [k, values] of columns.entries()) cloud.state(k).set(Array.from(places, (place) => values[place]));
+      cloud.logWeights.fill(0);
+      this.cross(pilot, rows, rng);
+      return cloud.weigh().ess;
+    };
+    const blind = essOf(false);
+    return blind < FAILING_SHARE * PILOT_SIZE && (blind === 0 || essOf(true) > WINNING_FACTOR * blind);
   }
 
   /** Shrinking towards the mean takes out the variance that the jitter adds. */
-  private shrinkage(): Jitter {
+  private shrinkage(swarm: Swarm): Jitter {
     const { discount } = this.settings;
     const keep = (3 * discount - 1) / (2 * discount);
-    const { mean, covariance } = this.swarm.moments();
+    const { mean, covariance } = swarm.moments();
     const factor = cholesky(covariance.map((value) => (1 - keep * keep) * value));
     return { keep, shift: mean.map((value) => (1 - keep) * value), factor };
   }
@@ -65,6 +95,7 @@ export class OnlineSampler implements PopulationSampler<Filtered> {
     return {
       rows: 0,
       logEvidence: 0,
+      steered: false,
       columns: this.design.model.plan.blueprint.restarts.map(column),
       logWeights: column(),
     };
@@ -76,25 +107,33 @@ export class OnlineSampler implements PopulationSampler<Filtered> {
 
   step(state: Filtered, rng: Rng): Filtered {
     const { rows, columns, logWeights } = state;
-    const { cloud } = this.swarm.system;
-    const isResident = this.resident?.deref() === state;
+    const { resident } = this;
     this.resident = undefined;
     if (rows === 0 && this.settings.controlsFirstRow) return this.controlledFirstRow(state, rng);
+    const steered = this.steers(state, rng);
+    const swarm = this.swarm(steered);
+    const { cloud } = swarm.system;
+    // A swarm of a pilot's size is the pilot.
+    const isResident = resident?.swarm === swarm && resident.state.deref() === state && cloud.size !== PILOT_SIZE;
     if (rows > 0 && !isResident) {
       for (const [k, values] of columns.entries()) cloud.state(k).set(values);
       cloud.logWeights.set(logWeights);
     }
-    const increment = this.cross(rows, rng);
+    const increment = this.cross(swarm, rows, rng);
     if (increment === -Infinity) throw collapsed(this.context, rows);
     for (const [k, values] of columns.entries()) values.set(cloud.state(k));
     logWeights.set(cloud.logWeights);
-    const next = { ...state, rows: rows + 1, logEvidence: state.logEvidence + increment };
-    this.resident = new WeakRef(next);
+    const next = {
+      ...state,
+      rows: rows + 1,
+      logEvidence: state.logEvidence + increment,
+      steered: state.steered || steered,
+    };
+    this.resident = { swarm, state: new WeakRef(next) };
     return next;
   }
 
-  private cross(row: number, rng: Rng): number {
-    const { swarm } = this;
+  private cross(swarm: Swarm, row: number, rng: Rng): number {
     swarm.begin(rng);
     if (row === 0) {
       swarm.drawPrior(rng);
@@ -106,10 +145,11 @@ export class OnlineSampler implements PopulationSampler<Filtered> {
   /** A particle below the level is kept with a chance in proportion to its weight, and then weighs as the level does. */
   private controlledFirstRow(state: Filtered, rng: Rng): Filtered {
     const { columns, logWeights } = state;
-    const { cloud } = this.swarm.system;
+    const swarm = this.swarm(false);
+    const { cloud } = swarm.system;
     let [kept, level] = [0, -Infinity];
     for (let batch = 0; batch < MOST_BATCHES && kept < cloud.size; batch++) {
-      const logMeanWeight = this.cross(0, rng);
+      const logMeanWeight = this.cross(swarm, 0, rng);
       if (level === -Infinity) level = logMeanWeight;
       const drawn = columns.map((_, k) => cloud.state(k));
       for (let particle = 0; particle < cloud.size && kept < cloud.size; particle++) {
@@ -125,7 +165,7 @@ export class OnlineSampler implements PopulationSampler<Filtered> {
     return { ...state, rows: 1, logEvidence: Number.NaN };
   }
 
-  result({ rows, columns, logWeights, logEvidence }: Filtered, count: number, rng: Rng): PopulationResult {
+  result({ rows, columns, logWeights, logEvidence, steered }: Filtered, count: number, rng: Rng): PopulationResult {
     const { states, parameters, tallies } = this.design.original;
     const afterTheta = states.length + parameters.length;
     const thetaColumns = columns.slice(states.length, afterTheta);
@@ -142,7 +182,12 @@ export class OnlineSampler implements PopulationSampler<Filtered> {
         ],
       }),
     );
-    const { givesEvidence, notes } = this.settings;
-    return { members, logEvidence: givesEvidence ? logEvidence : undefined, notes };
+    const { givesEvidence, notes = [], bridge } = this.settings;
+    const steering = `The bridge ${bridge?.id} steered ${bridge?.always ? 'every row' : 'the rows that blind particles could hardly reach'}.`;
+    return {
+      members,
+      logEvidence: givesEvidence ? logEvidence : undefined,
+      notes: steered ? [...notes, steering] : notes,
+    };
   }
 }

@@ -8,7 +8,7 @@ import { DISCOUNT, ONLINE, onlineSize } from './liu-west.js';
 import { OnlineSampler } from './online.js';
 
 interface StorvikOptions extends BridgeOptions {
-  /** The id of a bridge, `auto` for the first exact one that applies, or `none`. */
+  /** The id of a bridge, `auto` for the first exact one that applies, where it helps, or `none`. */
   readonly bridge: string;
   readonly discount: number;
 }
@@ -33,13 +33,12 @@ function create(options: StorvikOptions, context: PopulationContext): OnlineSamp
     filter: 'bootstrap',
     options: {},
     discount: options.discount,
-    steered: systemFor && ((size) => systemFor(series, size)),
+    bridge: systemFor && { id: bridge.id, always: named, system: (size) => systemFor(series, size) },
     givesEvidence: true,
     exactness: jittered ? { approximate: `jittering ${jittered} biases the posterior and the evidence` } : 'exact',
     notes: [
       ...(redrawn ? [`Redrawn from conjugate statistics: ${redrawn}.`] : []),
       ...(jittered ? [`Jittered, for want of a conjugate update: ${jittered}.`] : []),
-      ...(bridge ? [`Steered by the bridge ${bridge.id}.`] : []),
     ],
   });
 }
