@@ -125,7 +125,7 @@ describe('an update', () => {
     [{ time: [2, 3, 4], y: [2, 7, 4] }, /at time 3, "y" was 3 and is now 7/],
     [{ time: [1, 2], y: [null, 2] }, /at time 1, "y" was 1 and is now blank/],
     [{ time: [1, 3, 4], y: [1, 3, 4] }, /the row at time 2 is gone/],
-    [{ time: [2.5, 4], y: [1, 4] }, /no row at time 2.5/],
+    [{ time: [0, 1], y: [1, 1] }, /no row at time 0/],
   ])('names a revision: %j', async (data, message) => {
     const problem = await problemOf(AR, [1, 2, 3]);
     const first = await fit(problem, { method: 'smc2', seed: 1, chains: 1, options: { population: 10 } });

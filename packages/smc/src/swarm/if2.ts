@@ -26,6 +26,8 @@ interface Search {
   readonly parameters: readonly Float64Array[];
   /** The covariance that the perturbations add over one pass. */
   readonly spread: Float64Array;
+  /** The mean position at the start of the latest pass. */
+  readonly from?: Float64Array;
   readonly passes: number;
   readonly collapses: number;
   /** The sum of the swarm's mean positions, over the rows of the later passes. */
@@ -47,7 +49,9 @@ interface Climbed {
  * The perturbations of a pass, as a multiple of the swarm's covariance. That multiple is about the share of the way
  * to the maximum that the pass goes, on any scale of the parameters, so no step size has to be given.
  */
-const [FIRST_GAIN, LAST_GAIN] = [3, 0.5];
+const GAINS = [2, 0.5] as const;
+/** How much of the spread one pass renews. Both fall from their first value to their last over half of the passes. */
+const RENEWED_SHARES = [0.6, 0.1] as const;
 /** A replicate starts within a few standard errors of its maximum, and needs only this share of the passes. */
 const REPLICATE_SHARE = 0.2;
 const MOST_COLLAPSES = 10;
@@ -115,6 +119,7 @@ class IteratedFiltering implements PopulationSampler<Climbed> {
     swarm.begin(rng);
     for (const [k, values] of search.parameters.entries()) swarm.parameter(k).set(values);
     swarm.drawInitial(this.perturbation);
+    const from = swarm.centre();
     // At any one row the swarm leans towards the rows just seen. The mean over a whole pass favours none.
     const total = search.total.slice();
     const watch = (): void => {
@@ -128,15 +133,21 @@ class IteratedFiltering implements PopulationSampler<Climbed> {
       return old.map((_, particle) => values[places[particle]]);
     });
     const terms = search.terms + (averaged ? series.times.length : 0);
-    return { ...search, parameters, total, terms, passes: search.passes + 1, collapses: 0 };
+    return { ...search, parameters, from, total, terms, passes: search.passes + 1, collapses: 0 };
   }
 
-  /** Half of the old spread stays, so that one harsh row cannot freeze the swarm. None grows past the prior's. */
-  private cooled({ spread, passes }: Search, widest: Float64Array): Float64Array {
-    const gain = FIRST_GAIN * (LAST_GAIN / FIRST_GAIN) ** Math.min(1, (2 * passes) / this.passes);
-    const { covariance } = this.swarm.moments();
-    const next = spread.map((old, k) => (old + gain * covariance[k]) / 2);
+  /**
+   * Resampling turns some of the swarm's variance into a shift of its mean. Unless that shift is counted, the spread
+   * dwindles and the swarm freezes. No spread grows past the prior's.
+   */
+  private cooled({ spread, passes, from }: Search, widest: Float64Array): Float64Array {
+    const late = Math.min(1, (2 * passes) / this.passes);
+    const [gain, share] = [GAINS, RENEWED_SHARES].map(([first, last]) => first * (last / first) ** late);
+    const { mean, covariance } = this.swarm.moments();
     const size = widest.length;
+    const shift = mean.map((value, k) => value - (from as Float64Array)[k]);
+    const wanted = covariance.map((value, k) => gain * value + shift[k % size] * shift[Math.floor(k / size)]);
+    const next = spread.map((old, k) => old + share * (wanted[k] - old));
     const scales = widest.map((most, k) => Math.sqrt(Math.min(1, most / 4 / next[k * (size + 1)])) || 0);
     return next.map((value, k) => value * scales[k % size] * scales[Math.floor(k / size)]);
   }
