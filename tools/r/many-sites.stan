@@ -1,9 +1,9 @@
 // The example many-sites, with one vectorised statement for each survey.
 data {
-  int rows;
+  int surveys;
   int sites;
-  vector[rows] effort;
-  int seen[rows, sites];
+  vector[surveys] effort;
+  int seen[surveys, sites];
 }
 parameters {
   real mu;
@@ -17,5 +17,5 @@ model {
   beta ~ normal(0, 5);
   tau ~ std_normal();
   z ~ std_normal();
-  for (row in 1:rows) seen[row] ~ poisson_log(mu + beta * effort[row] + effect);
+  for (k in 1:surveys) seen[k] ~ poisson_log(mu + beta * effort[k] + effect);
 }

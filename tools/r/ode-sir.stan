@@ -6,9 +6,9 @@ functions {
   }
 }
 data {
-  int rows;
-  real day[rows];
-  int in_bed[rows];
+  int days;
+  real day[days];
+  int in_bed[days];
 }
 transformed data {
   real reals[0];
@@ -20,7 +20,7 @@ parameters {
   real<lower=0> phi;
 }
 model {
-  real x[rows, 2] = integrate_ode_rk45(sir, {762.0, 1.0}, 0.0, day, {beta, gamma}, reals, integers);
+  real x[days, 2] = integrate_ode_rk45(sir, {762.0, 1.0}, 0.0, day, {beta, gamma}, reals, integers);
   beta ~ lognormal(0, 1);
   gamma ~ lognormal(-1, 1);
   phi ~ lognormal(3, 1);

@@ -1,4 +1,4 @@
-import type { Kernel, MethodContext, MethodPlugin, Target } from '@motes/core';
+import { type Kernel, type MethodContext, type MethodPlugin, obstacleTo, type Target } from '@motes/core';
 import { stream } from '@motes/math';
 import * as v from 'valibot';
 import { method } from './common.js';
@@ -61,7 +61,30 @@ function create(target: Target, tuning: Tuning, { spend }: MethodContext): Kerne
   });
 }
 
-const gradient = { ...method, derivatives: 'gradient', candidates: (): [] => [], create } as const;
+/** What a method needs of a filter, and why it cannot serve a model that has no such filter. */
+function needing(derivatives: 'gradient' | 'smooth', need: string): Pick<MethodPlugin, 'derivatives' | 'obstacle'> {
+  return {
+    derivatives,
+    obstacle(model, registry) {
+      if (!registry) return undefined;
+      const filters = registry
+        .list('filter')
+        .filter((each) => each.derivatives === 'smooth' || each.derivatives === derivatives);
+      if (filters.some((each) => !obstacleTo(each, model, registry))) return undefined;
+      const reasons = filters
+        .filter(({ id }) => id !== 'density')
+        .map((each) => `; "${each.id}": ${obstacleTo(each, model, registry)}`);
+      return `it needs ${need}, and no filter gives that here${reasons.join('')}`;
+    },
+  };
+}
+
+// `auto` has its own rules for these, in place of candidates.
+const gradient = { ...method, ...needing('gradient', "the likelihood's gradient"), candidates: (): [] => [], create };
+const smooth = {
+  ...gradient,
+  ...needing('smooth', 'an estimate that is differentiable in its noise, free of resampling and of draws of counts'),
+};
 const ALENLOV = 'Alenlöv, Doucet and Lindsten (2021), Journal of Machine Learning Research 22(141)';
 
 const PARTICLE_FORMS = [
@@ -109,18 +132,16 @@ export const gradientMethods: readonly MethodPlugin<Tuning>[] = [
     options: v.object({ ...KNOWN, ...LENGTH }),
   },
   {
-    ...gradient,
+    ...smooth,
     id: 'pm-hmc',
     summary: 'Pseudo-marginal HMC: the parameters and the noise of a smooth estimate move together',
-    derivatives: 'smooth',
     citation: ALENLOV,
     options: v.object({ ...KNOWN, ...LENGTH, integrator: v.optional(v.picklist(SPLITTINGS), 'strang') }),
   },
   {
-    ...gradient,
+    ...smooth,
     id: 'pm-slice',
     summary: "Pseudo-marginal slice sampling: an elliptical slice moves a smooth estimate's noise",
-    derivatives: 'smooth',
     citation: 'Murray and Graham (2016), Proceedings of Machine Learning Research 51, 911–919',
     options: v.object({ ...KNOWN, ...LENGTH, update: v.optional(v.picklist(['mh', 'hmc', 'slice']), 'hmc') }),
     create(target, tuning, context) {

@@ -69,7 +69,7 @@ function besideStan(workload: Workload, draws: number, dataOf: (problem: Problem
 }
 
 const odeSir = besideStan({ ...flu, name: 'ode-sir', model: modelFile('ode-sir') }, 1500, ({ series }) => ({
-  rows: series.times.length,
+  days: series.times.length,
   day: [...series.times],
   in_bed: [...series.columns[0]],
 }));
@@ -77,7 +77,7 @@ const odeSir = besideStan({ ...flu, name: 'ode-sir', model: modelFile('ode-sir')
 const manySites = besideStan({ name: 'many-sites', model: 'many-sites', values: {} }, 2500, ({ series }) => {
   const [sites, effort] = [series.columns.slice(0, -1), [...series.columns[series.columns.length - 1]]];
   return {
-    rows: effort.length,
+    surveys: effort.length,
     sites: sites.length,
     effort,
     seen: effort.map((_, row) => sites.map((counts) => counts[row])),
