@@ -94,6 +94,22 @@ describe('hierarchical-pmmh', () => {
     }
   });
 
+  it('shares that posterior with block updates of the noise, on few particles', async () => {
+    const problem = await createProblem(growthModel(), tableOf(units));
+    const options = { refresh: 'block', correlation: 0.75 };
+    const result = await fit(problem, { ...OPTIONS, method: 'cpmmh', filter: 'mixed-effects', particles: 12, options });
+    expectPosterior(
+      result,
+      'mu',
+      growth((mu) => mu),
+    );
+    expectPosterior(
+      result,
+      's',
+      growth((_, s) => s),
+    );
+  });
+
   it('matches the negative binomial law of counts with gamma effects', async () => {
     const [y, hours] = [
       [0, 3, 12, 5, 1],

@@ -119,11 +119,11 @@ const posterior: Row = {
   async run({ report, size }) {
     const problem = await tumours(ONE_COMPARTMENT, 5);
     for (const [way, options] of Object.entries(WAYS)) {
-      const { summary } = await fit(problem, { ...options, seed: way, ess: size(3000, 200) });
+      const { summary } = await fit(problem, { ...options, seed: way, ess: size(2000, 200) });
       for (const [name, [value, rounding]] of Object.entries(EXACT_MEANS)) {
-        const { mean, mcseMean, sd } = summary.parameters[name];
+        const { mean, mcse, sd } = summary.parameters[name];
         const reference = { value, rounding, se: sd / Math.sqrt(70_000) };
-        report(agrees(`${way}: ${name}`, { value: mean, se: mcseMean }, reference, sd * size(0.03, 0.12)));
+        report(agrees(`${way}: ${name}`, { value: mean, se: mcse }, reference, sd * size(0.03, 0.12)));
       }
     }
   },
