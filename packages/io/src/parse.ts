@@ -40,7 +40,8 @@ async function readTable(
   }
   try {
     const isJson = JSON_START.test(text) || (/\.(?:jsonl?|ndjson)$/i.test(file) && /^\s*[[{/]/.test(text));
-    return isJson ? readJson(text, file, wanted) : await readDelimited(text, file, wanted, delimiter, note);
+    const table = isJson ? readJson(text, file, wanted) : await readDelimited(text, file, wanted, delimiter, note);
+    return { ...table, assumedEncoding: assumed };
   } catch (error) {
     if (!assumed || !isMotesError(error) || !['missing-column', 'bad-json'].includes(error.code)) throw error;
     const doubt = `The file is not valid UTF-8 and was read as ${assumed}; if that is wrong, pass --encoding.`;

@@ -15,6 +15,8 @@ export interface Table {
   readonly file: string;
   /** The delimiter of a text table, or else the format. */
   readonly format: string;
+  /** The code page that a file which is not UTF-8 was taken to be in. */
+  readonly assumedEncoding?: string;
   /** The number that the user sees for each row. */
   readonly rows: readonly number[];
   /** By the model's names. An absent optional column has no entry. */

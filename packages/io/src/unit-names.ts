@@ -2,7 +2,7 @@ import { type Column, describeCell, isMissing, type Note, refusal, shown, type T
 
 /** What is left of a name once its case, its spaces and the form of its number are set aside. */
 function likeness(name: string): string {
-  return Number.isNaN(Number(name)) ? name.normalize('NFC').toLowerCase().replaceAll(' ', '') : String(Number(name));
+  return Number.isNaN(Number(name)) ? name.toLowerCase().replaceAll(' ', '') : String(Number(name));
 }
 
 /** The unit of each row, as written: 01 is not 1. Names that may be slips for one another are pointed out. */
@@ -13,8 +13,13 @@ export function readUnitNames(table: Table, name: string, note: Note): (string |
       throw refusal('bad-unit', `${describeCell(table, column, index)} is not a name.`, 'Give text or a number.');
     }
     if (isMissing(cell)) return null;
-    return typeof cell === 'string' ? unguarded(cell) : shown(cell);
+    return typeof cell === 'string' ? unguarded(cell).normalize('NFC') : shown(cell);
   });
+  const foreign = table.assumedEncoding ? names.findIndex((unit) => /\P{ASCII}/u.test(unit ?? '')) : -1;
+  if (foreign >= 0)
+    note(
+      `${describeCell(table, column, foreign)} was read as ${table.assumedEncoding}. If it is garbled, pass --encoding.`,
+    );
   const firstRows = new Map<string, number>();
   for (const [index, unit] of names.entries()) {
     if (unit === null) continue;

@@ -48,6 +48,13 @@ describe('panels', () => {
     expect((await read('tree,day,y,dose\n#1,1,1,1\n#2,1,1,1'))[0]).toEqual(['#1', '#2']);
   });
 
+  it('takes two spellings of an accent for one name, and says when a name rests on a guessed encoding', async () => {
+    expect((await read('tree,day,y,dose\n\u00C5,1,1,1\nA\u030A,2,1,1'))[0]).toEqual(['\u00C5']);
+    const notes: string[] = [];
+    await read(Buffer.from('tree,day,y,dose\n\u00C5sa,1,1,1', 'latin1'), panel, { onNote: (note) => notes.push(note) });
+    expect(notes).toEqual([expect.stringContaining('pass --encoding')]);
+  });
+
   it('numbers the rows of a model without time, blank ones too', async () => {
     const body = 'tree,y\nb,NA\na,2\nb,3\nA note\n';
     expect(await read(body, { time: rows, unit: 'tree', columns: [y] })).toEqual([
