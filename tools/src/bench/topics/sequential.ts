@@ -1,4 +1,4 @@
-import { cpSync, writeFileSync } from 'node:fs';
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { drawPoisson, stream } from '@motes/math';
 import { atMost, rounded } from '../../harness/findings.js';
@@ -71,17 +71,19 @@ async function update({ size, scratch, report }: RowContext): Promise<void> {
     const data = written(scratch, 'data.csv', table(y.slice(0, seen)));
     await motesFit(join(scratch, `after-${seen}`), [model, data, ...storvik(size(100_000, 10_000))]);
   }
-  const timed =
-    (seen: number) =>
-    async (round: number): Promise<number> => {
-      const copy = join(scratch, `copy-${seen}-${round}`);
-      cpSync(join(scratch, `after-${seen}`), copy, { recursive: true });
-      const rows = written(scratch, 'new.csv', table(y.slice(0, seen + added), seen));
-      return (await motes(['update', copy, rows, '--quiet'])).cpuSeconds;
-    };
-  const [early, late] = await interleave(size(3, 1), [timed(few), timed(many)]);
-  const detail = `${rounded(late)} s and ${rounded(early)} s of CPU for ${added} rows, with paths and predictive draws`;
-  report(atMost(`update by storvik after ${many} rows, against after ${few}`, late / early, 1.3, detail));
+  const cpuSeconds = async (seen: number, flags: readonly string[]): Promise<number> => {
+    const copy = join(scratch, 'copy');
+    rmSync(copy, { recursive: true, force: true });
+    cpSync(join(scratch, `after-${seen}`), copy, { recursive: true });
+    const rows = written(scratch, 'new.csv', table(y.slice(0, seen + added), seen));
+    return (await motes(['update', copy, rows, '--quiet', ...flags])).cpuSeconds;
+  };
+  for (const flags of [['--paths', '0'], []]) {
+    const sides = [few, many].map((seen) => (): Promise<number> => cpuSeconds(seen, flags));
+    const [early, late] = await interleave(size(3, 1), sides);
+    const label = `update after ${many} rows against after ${few}, ${flags.length > 0 ? 'without' : 'with'} paths`;
+    report(atMost(label, late / early, 1.3, `${rounded(late)} s and ${rounded(early)} s of CPU for ${added} rows`));
+  }
 }
 
 export const rows: readonly Row[] = [
