@@ -1,10 +1,11 @@
 import { createRegistry, parseOptions } from '@motes/core';
-import { createRng, mean, stream } from '@motes/math';
+import { cholesky, createRng, mean, stream } from '@motes/math';
 import { explore, mcmcPlugins } from '@motes/mcmc';
 import { describe, expect, test } from 'vitest';
 import { Integrator } from '../src/hamiltonian/integrator.js';
-import { metricOf } from '../src/hamiltonian/metric.js';
+import { addVelocity, metricOf, toForce } from '../src/hamiltonian/metric.js';
 import { Phase } from '../src/hamiltonian/phase.js';
+import { sharpened } from '../src/hamiltonian/sharpen.js';
 import { pooledGeometry } from '../src/hamiltonian/warmup.js';
 import { chain, expectAverage, expectPosterior, pointOf, unitGeometry } from './support.js';
 
@@ -175,6 +176,52 @@ describe('on a known likelihood', () => {
 });
 
 describe('warm-up', () => {
+  const size = 11;
+  const cells = Array.from({ length: size * size }, (_, k) => [Math.floor(k / size), k % size]);
+  const covariance = Float64Array.from(cells, ([i, j]) => (i + 1) * (j + 1) * 0.8 ** Math.abs(i - j));
+
+  test('a dense metric times its transpose is the covariance', () => {
+    const metric = cholesky(covariance);
+    for (let axis = 0; axis < size; axis++) {
+      const [force, moved] = [new Float64Array(size), new Float64Array(size)];
+      toForce(
+        metric,
+        force.map((_, k) => Number(k === axis)),
+        force,
+      );
+      addVelocity(metric, force, 2, moved);
+      for (const [k, value] of moved.entries()) expect(value).toBeCloseTo(2 * covariance[axis * size + k], 9);
+    }
+  });
+
+  test("gradients give a normal's covariance from few draws, and are ignored where a wall sets the spread", () => {
+    const rng = stream('sharpen');
+    const whites = Array.from({ length: 50 }, () => Float64Array.from({ length: size }, () => rng.normal()));
+    const positions = whites.map((white) => {
+      const position = new Float64Array(size).fill(3);
+      addVelocity(cholesky(covariance), white, 1, position);
+      return position;
+    });
+    // The precision of an autoregression has three bands.
+    const gradients = positions.map((position) => {
+      const z = position.map((value, k) => (value - 3) / (k + 1));
+      return z.map(
+        (value, k) =>
+          (0.8 * ((z[k - 1] ?? 0) + (z[k + 1] ?? 0)) - (k % (size - 1) ? 1.64 : 1) * value) / (0.36 * (k + 1)),
+      );
+    });
+    const rough = pooledGeometry([positions], 50, unitGeometry(size));
+    for (const [k, value] of sharpened(rough, positions, gradients).covariance.entries())
+      expect(value).toBeCloseTo(covariance[k], 8);
+    expect(
+      sharpened(
+        rough,
+        positions,
+        gradients.map((gradient) => gradient.map((value) => value / 100)),
+      ),
+    ).toBe(rough);
+  });
+
   test('finds scales from 1e-4 to 1e4 from far away', () => {
     const sds = Array.from({ length: 9 }, (_, k) => 10 ** (k - 4));
     const target = targetOf(9, (theta, out) => {

@@ -22,14 +22,8 @@ param sigma ~ LogNormal(meanlog = 0, sdlog = 10)
 param lambda ~ LogNormal(meanlog = 0, sdlog = 10)
 effect x ~ Normal(mean = mu, sd = sigma)
 
-covariate y unit
-let z = (y - x) / lambda
-let pattern = if(abs(z) < 1e-4, 1 - z^2 / 3, (sin(z) / z)^2) / (pi * lambda)
-
-# No named law has that density. An exponential's density at 0 is its rate, so a column of zeros brings it in.
-# The likelihood is then right, but simulated data and predictions mean nothing.
-observe zero ~ Exponential(rate = pattern + 1e-300)
+observe y ~ Diffraction(location = x, scale = lambda)
 `,
-  header: ['id', 'y', 'zero'],
-  rows: (source) => upTo(100).map((id) => [id, toPlaces(1 + source.normal() + 0.1 * fringe(source), 4), 0]),
+  header: ['id', 'y'],
+  rows: (source) => upTo(100).map((id) => [id, toPlaces(1 + source.normal() + 0.1 * fringe(source), 4)]),
 });

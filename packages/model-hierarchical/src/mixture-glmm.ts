@@ -20,24 +20,17 @@ param mu2 ~ Normal(mean = 2, sd = 2) in [mu1, inf]
 param lambda1 ~ LogNormal(meanlog = 1.5, sdlog = 0.5)
 param lambda2 ~ LogNormal(meanlog = 1.5, sdlog = 0.5)
 param w ~ Beta(a = 2, b = 2)
-
-# Drawing a component would make the estimate jump. So x is drawn from a wide normal, and weighted by the mixture's
-# density over that normal's. The weight is the density at 0 of an exponential, in one row of each unit.
-# The likelihood is then right, but simulated data are not the mixture's.
-effect x ~ Normal(mean = 0, sd = 3)
-let first = w * sqrt(lambda1) * exp(x^2 / 18 - lambda1 * (x - mu1)^2 / 2)
-let second = (1 - w) * sqrt(lambda2) * exp(x^2 / 18 - lambda2 * (x - mu2)^2 / 2)
-observe zero ~ Exponential(rate = 3 * (first + second) + 1e-300)
+effect x ~ NormalMixture(weight = w, mean1 = mu1, sd1 = 1 / sqrt(lambda1), mean2 = mu2, sd2 = 1 / sqrt(lambda2))
 
 observe y ~ Bernoulli(p = expit(x + sum(k in j, beta[k] * z[k])))
 `,
-  header: ['id', 'y', 'zero', ...upTo(8).map((j) => `z[${j}]`)],
+  header: ['id', 'y', ...upTo(8).map((j) => `z[${j}]`)],
   rows: (source) =>
     upTo(500).flatMap((id) => {
       const x = source.uniform() < 0.8 ? source.normal() / Math.sqrt(10) : 3 + source.normal() / Math.sqrt(3);
-      return upTo(6).map((row) => {
+      return upTo(6).map(() => {
         const z = BETA.map(() => toPlaces(source.normal(), 2));
-        return [id, source.event(z.reduce((sum, value, j) => sum + value * BETA[j], x)), row === 1 ? 0 : '', ...z];
+        return [id, source.event(z.reduce((sum, value, j) => sum + value * BETA[j], x)), ...z];
       });
     }),
 });

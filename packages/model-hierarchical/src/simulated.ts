@@ -30,7 +30,7 @@ export const toPlaces = (value: number, places: number): number => Number(value.
 
 interface Parts extends Pick<ExamplePlugin, 'id' | 'summary' | 'citation' | 'model'> {
   readonly header: readonly string[];
-  rows(source: Source): (number | string)[][];
+  rows(source: Source): number[][];
 }
 
 /** An example whose table is simulated, always alike, when it is asked for. */

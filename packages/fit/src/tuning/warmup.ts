@@ -5,6 +5,7 @@ import { addTally, noTally } from '../tasks/workbench.js';
 import { rounded } from '../values.js';
 import { finishWarmup } from './finish.js';
 import { followsGradient, heightSlack, movesNormals } from './gradients.js';
+import { nextMass } from './mass.js';
 import { affordableParticles, chooseParticles } from './particles.js';
 import { joinRows, Window } from './window.js';
 
@@ -62,9 +63,19 @@ async function closeWindow(
 
   const { ess, rhat } = window.mixing();
   const accepted = healthy.reduce((total, k) => total + chains[k].counts.accepted, 0);
-  const geometry = followsGradient(context)
-    ? window.freshGeometry(healthy, rhat < 1.3, state.geometry, accepted)
-    : window.geometry(healthy, rhat < 1.3, state.geometry, accepted, healthy.length * length);
+  const agree = rhat < 1.3;
+  const { geometry, tally } = followsGradient(context)
+    ? await nextMass(
+        context,
+        state,
+        healthy.map((k) => window.positions[k]),
+        agree,
+        accepted,
+      )
+    : {
+        geometry: window.geometry(healthy, agree, state.geometry, accepted, healthy.length * length),
+        tally: noTally(),
+      };
   const stuck = plan.noisy ? healthy.filter((k) => chains[k].counts.longestStay >= Math.min(STUCK, length)) : [];
   // The proposal is the likelier cause in the first window; after that it is the noise.
   const retune =
@@ -107,7 +118,7 @@ async function closeWindow(
     ...state,
     ...choice,
     workPerIteration: (workPerIteration * choice.particles) / particles,
-    tuningTally: addTally(choice.tuningTally, state.tuningTally),
+    tuningTally: addTally(addTally(tally, choice.tuningTally), state.tuningTally),
     chains: chains.map((chain) => ({ ...chain, counts: noCounts() })),
     geometry,
     notes,

@@ -1,7 +1,6 @@
 import type { Geometry } from '@motes/core';
 import { essBulk, rhat } from '@motes/diagnostics';
 import { mean, moments, variance } from '@motes/math';
-import { pooledGeometry } from '@motes/mcmc';
 import { SAMPLER_COLUMNS } from '../tasks/chain.js';
 
 const FIRST = SAMPLER_COLUMNS.length;
@@ -84,12 +83,6 @@ export class Window {
       ess: Math.min(...coordinates.map((chains) => essBulk(chains) || 1)),
       rhat: Math.max(...coordinates.map((chains) => rhat(chains) || Infinity)),
     };
-  }
-
-  /** The geometry for the next window of a gradient method, whose few draws already outweigh the previous one. */
-  freshGeometry(chains: readonly number[], agree: boolean, previous: Geometry, accepted: number): Geometry {
-    const groups = chains.map((chain) => this.positions[chain]);
-    return pooledGeometry(agree ? [groups.flat()] : groups, accepted, previous);
   }
 
   /**

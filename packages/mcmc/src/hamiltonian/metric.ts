@@ -15,7 +15,26 @@ export function addVelocity(metric: Metric, momentum: Float64Array, time: number
     for (let i = 0; i < size; i++) position[i] += time * metric[i] * momentum[i];
     return;
   }
-  for (let i = 0; i < size; i++) {
+  // Four sums at once do not wait on each other, and the zeros above the diagonal do no harm.
+  let i = 0;
+  for (; i + 4 <= size; i += 4) {
+    let sum0 = 0;
+    let sum1 = 0;
+    let sum2 = 0;
+    let sum3 = 0;
+    for (let j = 0, cell = i * size; j < i + 4; j++, cell++) {
+      const value = momentum[j];
+      sum0 += metric[cell] * value;
+      sum1 += metric[cell + size] * value;
+      sum2 += metric[cell + 2 * size] * value;
+      sum3 += metric[cell + 3 * size] * value;
+    }
+    position[i] += time * sum0;
+    position[i + 1] += time * sum1;
+    position[i + 2] += time * sum2;
+    position[i + 3] += time * sum3;
+  }
+  for (; i < size; i++) {
     let sum = 0;
     for (let j = 0, cell = i * size; j <= i; j++) sum += metric[cell++] * momentum[j];
     position[i] += time * sum;
@@ -29,7 +48,25 @@ export function toForce(metric: Metric, gradient: Float64Array, force: Float64Ar
     for (let i = 0; i < size; i++) force[i] = metric[i] * gradient[i];
     return;
   }
-  for (let j = 0; j < size; j++) {
+  let j = 0;
+  for (; j + 4 <= size; j += 4) {
+    let sum0 = 0;
+    let sum1 = 0;
+    let sum2 = 0;
+    let sum3 = 0;
+    for (let i = j, cell = j * (size + 1); i < size; i++, cell += size) {
+      const value = gradient[i];
+      sum0 += metric[cell] * value;
+      sum1 += metric[cell + 1] * value;
+      sum2 += metric[cell + 2] * value;
+      sum3 += metric[cell + 3] * value;
+    }
+    force[j] = sum0;
+    force[j + 1] = sum1;
+    force[j + 2] = sum2;
+    force[j + 3] = sum3;
+  }
+  for (; j < size; j++) {
     let sum = 0;
     for (let i = j, cell = j * (size + 1); i < size; i++, cell += size) sum += metric[cell] * gradient[i];
     force[j] = sum;
@@ -81,6 +118,6 @@ export function metricOf({ mean, covariance, weight }: Geometry, mass: Mass): Me
   const correlation = covariance.map((value, k) => value / (sds[Math.floor(k / size)] * sds[k % size]));
   // The edges of the Marchenko-Pastur law.
   const byChance = (1 + Math.sqrt(size / weight)) / (1 - Math.sqrt(size / weight));
-  const dearer = 1 + size / 100;
+  const dearer = 1 + size / 200;
   return elongation(correlation, size) > dearer * byChance ? factorOf(covariance) : sds;
 }

@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { compileModel } from '@motes/compiler';
 import type { Options } from '@motes/core';
 import { createProblem, fit, loglik, type Problem, simulate } from '@motes/fit';
@@ -6,7 +5,7 @@ import { mean } from '@motes/math';
 import { loadProblem } from '@motes/run';
 import { diffractionPosterior } from '../../gradients/diffraction.js';
 import { runKernel } from '../../gradients/kernel-run.js';
-import { publishedModel, RESPIRATORY_DATA, respiratory } from '../../gradients/respiratory.js';
+import { RESPIRATORY_DATA, respiratory } from '../../gradients/respiratory.js';
 import { agrees, rounded } from '../../harness/findings.js';
 import { needsData } from '../../harness/needs.js';
 import type { Row, RowContext } from '../../harness/row.js';
@@ -37,13 +36,7 @@ const acceptance: Row = {
   name: 'pm-hmc-acceptance',
   needs: [needsData(RESPIRATORY_DATA)],
   async run({ size, report }: RowContext): Promise<void> {
-    const [header, ...lines] = readFileSync(respiratory().data, 'utf8')
-      .trim()
-      .split('\n')
-      .map((line) => line.trim().split(','));
-    const data = Object.fromEntries(header.map((name, k) => [name, lines.map((cells) => Number(cells[k]))]));
-    const zero = data.child.map((child, row) => (data.child.indexOf(child) === row ? 0 : null));
-    const problem = await createProblem(publishedModel(), { ...data, zero });
+    const problem = await loadProblem(respiratory());
     const start = Object.values(RESPIRATORY).map(([centre]) => Number(centre));
     for (const [particles, rate] of [
       [1, 0.67],
@@ -54,7 +47,7 @@ const acceptance: Row = {
         method: 'pm-hmc',
         filter: SMOOTH,
         particles,
-        options: published(0.01),
+        options: { ...published(0.01), importanceSd: 3 },
         start,
         ...lengths,
         seed: 1,
