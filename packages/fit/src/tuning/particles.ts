@@ -97,6 +97,8 @@ function noiseOf([logs, moved]: Float64Array[]): number {
  * prior, which they are once the unit's log estimate has about this variance.
  */
 const BEST_NOISE_FOR_A_UNIT = 0.7;
+/** Kernels work on two at a time. */
+const LEAST_SMOOTH_PARTICLES = 2;
 const MOST_SMOOTH_PARTICLES = 256;
 
 /** The plain variance, which can tell large noises apart. Zeros count as very noisy. */
@@ -149,7 +151,7 @@ export async function chooseParticles(
       const noise = spreadOf(outputs);
       const wanted = (particles * noise) / (BEST_NOISE_FOR_A_UNIT * unitCount(context.problem));
       const affordable = Math.min(MOST_SMOOTH_PARTICLES, 4 * particles, affordableParticles(context, work / particles));
-      const next = roundedUp(Math.max(1, least, Math.min(affordable, wanted)));
+      const next = roundedUp(Math.max(LEAST_SMOOTH_PARTICLES, least, Math.min(affordable, wanted)));
       if (fixed || attempt >= 4 || (next > 0.6 * particles && next < 1.7 * particles))
         return { setup, particles, noise, workPerIteration: work, tuningTally };
       particles = next;

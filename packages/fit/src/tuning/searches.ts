@@ -61,7 +61,8 @@ async function searchWithLeader(context: FitContext, tasks: readonly SearchTask[
   const leader = LEADERS.find((id) =>
     registry.list('filter').some((filter) => filter.id === id && !obstacleTo(filter, model, registry)),
   );
-  if (!leader || !context.plan.noisy) return context.tasks.all('search', tasks);
+  // Without time there are no steps for an approximation to save, and it costs far more than the filter.
+  if (!leader || !context.plan.noisy || model.schema.time.absent) return context.tasks.all('search', tasks);
   const brief = await context.tasks.all(
     'search',
     tasks.slice(0, 2).map((task) => ({ ...task, mostWork: WORK_BEFORE_LEADING })),

@@ -99,7 +99,7 @@ async function closeWindow(
     context.method.likelihood !== 'own' &&
     (!movesNormals(context) || state.window < SMOOTH_CHOICES || retune)
       ? await chooseParticles(context, `noise-${state.window}`, { positions: probes, geometry }, particles, {
-          least: leastParticles,
+          least: movesNormals(context) ? Math.max(particles, leastParticles) : leastParticles,
         })
       : { particles, noise, tuningTally: noTally() };
   if (retune && choice.particles > state.particles)

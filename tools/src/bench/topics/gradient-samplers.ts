@@ -5,7 +5,7 @@ import { RESPIRATORY_DATA, respiratory } from '../../gradients/respiratory.js';
 import { agrees, atLeast, rounded } from '../../harness/findings.js';
 import { needsData, needsR } from '../../harness/needs.js';
 import { inRepository, modelFile } from '../../harness/paths.js';
-import { motes, motesFit } from '../../harness/processes.js';
+import { motes, motesFit, node } from '../../harness/processes.js';
 import { withR } from '../../harness/r-session.js';
 import type { Row, RowContext } from '../../harness/row.js';
 import { argumentsOf, flu, needsOf, requestOf, type Workload } from '../../workloads.js';
@@ -28,8 +28,8 @@ const described = (samples: readonly Sample[], names: readonly string[]): string
   `${rounded(efficiency(samples, names))}/s (${samples.map(({ cpuSeconds }) => rounded(cpuSeconds)).join(', ')} s)`;
 
 /**
- * Neither side counts starting up or reading the model. Ours counts the search, warm-up, sampling, the
- * diagnostics and writing the draws; Stan's counts warm-up and sampling. `draws` gives Stan about our ESS.
+ * Both sides keep their draws in memory, and neither counts starting up or reading the model. Ours counts the
+ * search, warm-up, sampling and diagnostics; Stan's counts warm-up and sampling. `draws` gives Stan about our ESS.
  */
 function besideStan(workload: Workload, draws: number, dataOf: (problem: Problem) => object): Row {
   return {
@@ -44,13 +44,21 @@ function besideStan(workload: Workload, draws: number, dataOf: (problem: Problem
       await withR(['stan-runs'], async (r) => {
         await r('compile_stan', inRepository('tools/r', `${workload.name}.stan`));
         for (let seed = 1; seed <= size(3, 1); seed++) {
-          const { result, cpuSeconds } = await motes<FitSummary>([
+          const job = { request: requestOf(workload), options: { method: 'nuts', ess: 4000, seed } };
+          const { stdout } = await node([
+            '--import',
+            'tsx',
+            inRepository('tools/src/gradients/timed-fit.ts'),
+            JSON.stringify(job),
+          ]);
+          const result: FitSummary = JSON.parse(stdout);
+          const command = await motes<FitSummary>([
             ...[workload.data ? 'fit' : 'example', ...argumentsOf(workload), '--method', 'nuts', '--ess', 4000],
             ...['--seed', seed, '--workers', 1, '--out', scratch, '--overwrite', '--quiet', '--no-report'],
           ]);
           if (!result.converged) throw new Error(result.verdict);
           ours.push(result);
-          wholes.push({ ...result, cpuSeconds });
+          wholes.push({ ...command.result, cpuSeconds: command.cpuSeconds });
           theirs.push(await r<Sample>('sample_stan', JSON.stringify(dataOf(problem)), draws, seed));
         }
       });
@@ -60,7 +68,7 @@ function besideStan(workload: Workload, draws: number, dataOf: (problem: Problem
           agrees(`Stan's mean of ${name}`, { value: stan.mean, se: stan.mcse }, { value: mean, se: mcse }, sd / 10),
         );
       }
-      const detail = `${described(ours, names)}, or ${described(wholes, names)} for the whole process; Stan ${described(theirs, names)}`;
+      const detail = `${described(ours, names)}, or ${described(wholes, names)} for the whole command, with start-up and files; Stan ${described(theirs, names)}`;
       report(
         atLeast('nuts: ESS per CPU second over Stan', efficiency(ours, names) / efficiency(theirs, names), 1, detail),
       );

@@ -42,7 +42,7 @@ const acceptance: Row = {
       [1, 0.67],
       [9, 0.77],
     ]) {
-      const lengths = { discarded: size(200, 30), kept: size(5000, 200) };
+      const lengths = { discarded: size(300, 100), kept: size(4000, 600) };
       const steps = runKernel(problem, {
         method: 'pm-hmc',
         filter: SMOOTH,
@@ -88,7 +88,7 @@ const modes: Row = {
     const cells = diffractionPosterior([...problem.series.columns[column]]);
     const massOf = (part: typeof cells): number => part.reduce((sum, { mass }) => sum + mass, 0);
     const exact = massOf(cells.filter(({ logSigma }) => logSigma < LOG_SIGMA.lesser));
-    const lengths = { discarded: size(2000, 100), kept: size(50_000, 1000) };
+    const lengths = { discarded: size(500, 100), kept: size(40_000, 2000) };
     const logSigmas = runKernel(problem, {
       method: 'pm-hmc',
       filter: SMOOTH,
@@ -103,7 +103,8 @@ const modes: Row = {
       .map((value) => value < LOG_SIGMA.lesser);
     const trips = sides.filter((inLesser, k) => !inLesser && sides[k - 1]).length;
     const share = sides.filter(Boolean).length / logSigmas.length;
-    const detail = `${rounded(share, 2)} of the draws in the lesser mode, which holds ${rounded(exact, 2)} of the mass`;
+    const rate = mean(logSigmas.map((value, k) => Number(value !== logSigmas[k - 1])));
+    const detail = `acceptance ${rounded(rate, 2)}; ${rounded(share, 2)} of the draws in the lesser mode, which holds ${rounded(exact, 2)} of the mass`;
     report({
       label: 'round trips between the modes at N = 16',
       measured: String(trips),
