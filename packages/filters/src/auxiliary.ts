@@ -1,81 +1,38 @@
-import { API_VERSION, type Cloud, type FilterPlugin, MotesError, type ParticleSystem, type Rng } from '@motes/core';
+import { API_VERSION, type Cloud, type FilterPlugin, MotesError, type ParticleSystem } from '@motes/core';
 import * as v from 'valibot';
+import { Multipliers, type Outlook } from './multipliers.js';
 import { ParticleFilter } from './particle-filter.js';
-import { type LookAhead, RESAMPLING_OPTIONS, type ResamplingOptions, resamplingFor } from './resampling.js';
+import { RESAMPLING_OPTIONS, type ResamplingOptions, resamplingFor } from './resampling.js';
 
 interface AuxiliaryOptions extends ResamplingOptions {
   readonly lookAhead: 'mean' | 'simulate' | 'tempered';
   readonly exponent: number | 'auto';
 }
 
-/**
- * The share of the resampling that ignores the look-ahead. Without it a particle whose look-ahead is zero
- * would never be chosen, which biases the estimate, and one whose look-ahead is tiny could get a huge weight.
- */
-const BLIND_SHARE = 0.05;
+/** Resampling by the weights to a power. */
+function tempering({ logWeights }: Cloud, exponent: number): Outlook {
+  return {
+    write(_row, out) {
+      for (let i = 0; i < out.length; i++) out[i] = logWeights[i] > -Infinity ? (exponent - 1) * logWeights[i] : 0;
+      return 0;
+    },
+  };
+}
 
-/** Multipliers from the weights alone, or from a scout that goes to the next row ahead of each particle. */
-class Multipliers implements LookAhead {
-  private readonly logs: Float64Array;
-  private readonly before: Float64Array;
-  private work = 0;
-
-  constructor(
-    private readonly cloud: Cloud,
-    private readonly exponent: number,
-    private readonly scout?: ParticleSystem,
-  ) {
-    this.logs = new Float64Array(cloud.size);
-    this.before = new Float64Array(cloud.size);
-  }
-
-  start(theta: Float64Array, rng: Rng, eventLimit?: number): void {
-    this.scout?.start(theta, rng.key(), eventLimit);
-  }
-
-  private temper(): void {
-    const { logs, before } = this;
-    const top = before.reduce((a, b) => Math.max(a, b));
-    for (let i = 0; i < logs.length; i++) logs[i] = before[i] > -Infinity ? (this.exponent - 1) * (before[i] - top) : 0;
-  }
-
-  private sendAhead(scout: ParticleSystem, row: number): void {
-    const { cloud, logs, before } = this;
-    const ahead = scout.cloud.logWeights;
-    for (let k = 0; k < cloud.width; k++) scout.cloud.state(k).set(cloud.state(k));
-    for (let i = 0; i < logs.length; i++) ahead[i] = before[i] > -Infinity ? 0 : -Infinity;
-    const { work } = scout.tally;
-    scout.advance(row, false);
-    this.work += scout.tally.work - work;
-    const { logTotal } = cloud.weigh();
-    for (let i = 0; i < logs.length; i++) {
-      logs[i] = ahead[i] < Infinity ? this.exponent * ahead[i] : -Infinity;
-      ahead[i] = before[i] + logs[i];
-    }
-    const logMean = scout.cloud.weigh().logTotal - logTotal;
-    for (let i = 0; i < logs.length; i++) {
-      const promise = logs[i] - logMean + Math.log1p(-BLIND_SHARE);
-      if (logMean === -Infinity) logs[i] = 0;
-      else logs[i] = promise > 40 ? promise : Math.log(BLIND_SHARE + Math.exp(promise));
-    }
-  }
-
-  tilt(row: number): ReturnType<Cloud['weigh']> {
-    const { cloud, logs, before, scout } = this;
-    before.set(cloud.logWeights);
-    this.work = 8 * cloud.size;
-    if (scout) this.sendAhead(scout, row);
-    else this.temper();
-    for (let i = 0; i < logs.length; i++) cloud.logWeights[i] += logs[i];
-    return cloud.weigh();
-  }
-
-  untilt(resampled: boolean): number {
-    const { logWeights, ancestors } = this.cloud;
-    if (resampled) for (let i = 0; i < logWeights.length; i++) logWeights[i] = -this.logs[ancestors[i]];
-    else logWeights.set(this.before);
-    return this.work;
-  }
+/** The density of the next row where a scout that goes ahead of each particle ends. */
+function scouting(cloud: Cloud, scout: ParticleSystem, exponent: number): Outlook {
+  return {
+    start: (theta, rng, { eventLimit }) => scout.start(theta, rng.key(), eventLimit),
+    write(row, out) {
+      const ahead = scout.cloud.logWeights;
+      for (let k = 0; k < cloud.width; k++) scout.cloud.state(k).set(cloud.state(k));
+      for (let i = 0; i < out.length; i++) ahead[i] = cloud.logWeights[i] > -Infinity ? 0 : -Infinity;
+      const { work } = scout.tally;
+      scout.advance(row, false);
+      for (let i = 0; i < out.length; i++) out[i] = exponent * ahead[i];
+      return scout.tally.work - work;
+    },
+  };
 }
 
 export const auxiliary: FilterPlugin<AuxiliaryOptions> = {
@@ -110,7 +67,10 @@ export const auxiliary: FilterPlugin<AuxiliaryOptions> = {
         : lookAhead === 'mean'
           ? model.meanSystem?.(series, particles)
           : model.particleSystem(series, particles);
-    const multipliers = new Multipliers(system.cloud, exponent === 'auto' ? (scout ? 1 : 0.5) : exponent, scout);
+    const { cloud } = system;
+    const multipliers = scout
+      ? new Multipliers(cloud, scouting(cloud, scout, exponent === 'auto' ? 1 : exponent))
+      : new Multipliers(cloud, tempering(cloud, exponent === 'auto' ? 0.5 : exponent), 0);
     return new ParticleFilter(system, series, { ...resamplingFor(system, context), lookAhead: multipliers });
   },
 };

@@ -8,6 +8,8 @@ import { resamplerPlugins } from './resamplers.js';
 
 export { Ancestry, drawParticle } from './ancestry.js';
 export { GaussianBelief } from './gaussian-belief.js';
+export { filterLookingAhead } from './looking-ahead.js';
+export type { Outlook } from './multipliers.js';
 export { ParticleFilter, type RowResult, type Sweep } from './particle-filter.js';
 export * from './resampling.js';
 

@@ -89,7 +89,7 @@ export class ParticleFilter implements Estimator {
       let carried = weighed?.logTotal ?? logSize;
       let resampled = false;
       if (weighed) {
-        const tilted = lookAhead?.tilt(row, rng) ?? weighed;
+        const tilted = lookAhead?.tilt(row, weighed) ?? weighed;
         resampled = cloud.size > 1 && (threshold === 1 || tilted.ess < threshold * cloud.size);
         system.noiseStore?.open();
         if (resampled) {
@@ -120,7 +120,7 @@ export class ParticleFilter implements Estimator {
   /** A whole run. `rng` must be that of the noise; afterwards it can make the draws that belong to this run. */
   run(theta: Float64Array, noise: Noise, rng: Rng, sweep: Sweep = {}): Estimate {
     this.system.start(theta, noise, sweep.eventLimit);
-    this.resampling.lookAhead?.start(theta, rng, sweep.eventLimit);
+    this.resampling.lookAhead?.start(theta, rng, sweep);
     return this.sweep(rng, sweep);
   }
 

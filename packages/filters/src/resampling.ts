@@ -1,4 +1,13 @@
-import type { Cloud, FilterContext, NoiseStore, ParticleSystem, RelaxedResampler, Resampler, Rng } from '@motes/core';
+import type {
+  Cloud,
+  EstimateLimits,
+  FilterContext,
+  NoiseStore,
+  ParticleSystem,
+  RelaxedResampler,
+  Resampler,
+  Rng,
+} from '@motes/core';
 import { normalCdf } from '@motes/math';
 import * as v from 'valibot';
 
@@ -27,11 +36,13 @@ export const RESAMPLING_OPTIONS = {
   ordering: v.optional(v.string(), 'hilbert'),
 };
 
+export type Weighing = ReturnType<Cloud['weigh']>;
+
 /** Multipliers that favour, in a resampling, the particles that promise most. */
 export interface LookAhead {
-  start(theta: Float64Array, rng: Rng, eventLimit?: number): void;
-  /** Multiplies the weights before the move to `row`, by factors above zero, and weighs the cloud. */
-  tilt(row: number, rng: Rng): ReturnType<Cloud['weigh']>;
+  start(theta: Float64Array, rng: Rng, limits: EstimateLimits): void;
+  /** Multiplies the `weights` of a cloud that has just been weighed, by factors above zero, before the move to `row`. */
+  tilt(row: number, weighed: Weighing): Weighing;
   /** Divides each weight by the multiplier of its particle, or of its ancestor. Returns the counted work of both. */
   untilt(resampled: boolean): number;
 }

@@ -1,8 +1,8 @@
-import type { Block, Cloud, Estimate, Path, Rng, Series, StreamKey } from '@motes/core';
+import type { Block, Cloud, Estimate, ParticleSystem, Path, Rng, Series, StreamKey } from '@motes/core';
 import { createRng } from '@motes/math';
 import { Ancestry } from '../ancestry.js';
 import { ParticleFilter, type RowResult, type Sweep } from '../particle-filter.js';
-import { type Resampling, resamplingFor } from '../resampling.js';
+import { type LookAhead, type Resampling, resamplingFor } from '../resampling.js';
 
 type Context = Parameters<typeof resamplingFor>[1];
 
@@ -21,11 +21,12 @@ export class BlockFilter {
     readonly block: Block,
     series: Series,
     context: Context,
+    lookAheadOf?: (system: ParticleSystem) => LookAhead,
   ) {
     const system = block.particleSystem(series, context.particles);
     this.cloud = system.cloud;
     this.resampling = resamplingFor(system, context);
-    this.filter = new ParticleFilter(system, series, this.resampling);
+    this.filter = new ParticleFilter(system, series, { ...this.resampling, lookAhead: lookAheadOf?.(system) });
     this.picks = new Int32Array(this.cloud.size);
   }
 

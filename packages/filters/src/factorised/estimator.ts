@@ -7,13 +7,14 @@ import type {
   FilterTrace,
   Miss,
   Noise,
+  ParticleSystem,
   Path,
   Rng,
 } from '@motes/core';
 import { createRng, rngOf } from '@motes/math';
 import { Ancestry, drawParticle } from '../ancestry.js';
 import { ParticleFilter, type RowResult } from '../particle-filter.js';
-import { type ResamplingOptions, resamplingFor } from '../resampling.js';
+import { type LookAhead, type ResamplingOptions, resamplingFor } from '../resampling.js';
 import { BlockFilter } from './block-filter.js';
 
 export interface FactorisedOptions extends ResamplingOptions {
@@ -57,7 +58,11 @@ export class FactorisedFilter implements Estimator {
   private readonly sharedColumns: readonly number[];
   private readonly mode: FactorisedOptions['shared'];
 
-  constructor({ blocks, shared }: Factorisation, context: FilterContext<FactorisedOptions>) {
+  constructor(
+    { blocks, shared }: Factorisation,
+    context: FilterContext<FactorisedOptions>,
+    lookAheadOf?: (system: ParticleSystem) => LookAhead,
+  ) {
     const { model, series, particles, options } = context;
     this.sharedColumns = shared.columns;
     this.sharedRows = [...series.times.keys()].filter((row) =>
@@ -65,7 +70,7 @@ export class FactorisedFilter implements Estimator {
     );
     const suited = this.sharedRows.length > MOST_APPENDED ? 'embedded' : 'appended';
     this.mode = options.shared === 'auto' ? suited : options.shared;
-    this.blocks = blocks.map((block) => new BlockFilter(block, series, context));
+    this.blocks = blocks.map((block) => new BlockFilter(block, series, context, lookAheadOf));
     const system = (this.mode === 'embedded' ? model : shared).particleSystem(
       series,
       this.sharedRows.length > 0 ? particles : 1,

@@ -18,7 +18,7 @@ export class MomentBelief implements Approximation {
   readonly covariance: Float64Array;
   readonly inputs: Float64Array;
   work = 0;
-  private readonly functions: CompiledFunctions<'initial' | 'step' | 'readings'>;
+  readonly functions: CompiledFunctions<'initial' | 'step' | 'readings'>;
   private readonly joined: readonly Int32Array[];
   private peers: readonly Int32Array[];
   private lastStep: Float64Array = new Float64Array(0);

@@ -88,7 +88,7 @@ function peersOf(size: number, links: readonly Entry[]): Int32Array[] {
   return peers;
 }
 
-function derive(plan: Plan, frozen: boolean): MomentForm {
+export function deriveMoments(plan: Plan, frozen: boolean): MomentForm {
   const process = processOf(plan);
   const size = process.step.length;
   const initial = propagate(process.initial, size, false);
@@ -103,6 +103,6 @@ function derive(plan: Plan, frozen: boolean): MomentForm {
 }
 
 export const momentForms: Readonly<Record<FormName, Derivation<MomentForm>>> = {
-  jacobian: derivation((plan) => derive(plan, false)),
-  frozen: derivation((plan) => derive(plan, true)),
+  jacobian: derivation((plan) => deriveMoments(plan, false)),
+  frozen: derivation((plan) => deriveMoments(plan, true)),
 };
