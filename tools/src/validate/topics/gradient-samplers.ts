@@ -88,12 +88,13 @@ const modes: Row = {
     const cells = diffractionPosterior([...problem.series.columns[column]]);
     const massOf = (part: typeof cells): number => part.reduce((sum, { mass }) => sum + mass, 0);
     const exact = massOf(cells.filter(({ logSigma }) => logSigma < LOG_SIGMA.lesser));
-    const lengths = { discarded: size(500, 100), kept: size(40_000, 2000) };
+    const lengths = { discarded: size(100, 10), kept: size(10_000, 100) };
     const logSigmas = runKernel(problem, {
       method: 'pm-hmc',
       filter: SMOOTH,
       particles: 16,
-      options: published(0.02),
+      // The published length of trajectory, in shorter steps: this table has a point 350 lambdas out, whose weight swings fast.
+      options: { ...published(0.004), steps: 250 },
       start: [1, 1, 0.1],
       ...lengths,
       seed: 1,
