@@ -16,6 +16,7 @@ import { discreteness } from './model/discreteness.js';
 import { factorise } from './model/factorisation.js';
 import { createLinearGaussian, type LinearForm, linearForm } from './model/linear-gaussian.js';
 import { meanPlan } from './model/mean-plan.js';
+import { nearestStates } from './model/nearest-states.js';
 import { createParameterSpace } from './model/parameter-space.js';
 import { type Compiled, compileVariant } from './model/variant.js';
 import { type DynamicsPlugin, expressionsOf } from './motion.js';
@@ -80,6 +81,7 @@ export function compileGraph(graph: ModelGraph, options: CompileOptions = {}): C
     form ??= linearForm(plan);
     return form;
   };
+  let snap: Model['nearest'];
   let ofMeans: Compiled | undefined;
   let blocks: Factorisation | string | undefined;
   const factored = (): Factorisation | string => {
@@ -127,6 +129,10 @@ export function compileGraph(graph: ModelGraph, options: CompileOptions = {}): C
       if (!movable) return new CompiledSystem(compiled, series, size);
       withStoredNoise ??= compileVariant(plan, { movable });
       return new CompiledSystem(withStoredNoise, series, size);
+    },
+    nearest(states) {
+      snap ??= nearestStates(plan);
+      return snap(states);
     },
     factorisation: () => factored() as Factorisation,
     meanSystem(series, size) {

@@ -136,6 +136,8 @@ export interface Model {
     readonly names: readonly string[];
     at(theta: Float64Array, states: Float64Array, time: number): Float64Array;
   };
+  /** The nearest states that it could be in. A Gaussian approximation's need not be whole or in their domains. */
+  nearest?(states: Float64Array): Float64Array;
   /** Whether an observation's law reads earlier rows of the data. */
   readonly readsEarlierData: boolean;
   /** Why the model lacks an ability, or undefined if it has it. */

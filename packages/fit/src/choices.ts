@@ -80,7 +80,7 @@ export function chooseFilter({ model, registry }: Problem, choices: Choices, nee
   const filters = registry.list('filter');
   // Blind particles seldom land on an exact observation.
   const hasExact = planOf(model)?.observations.some(({ law }) => !law);
-  const blindLast = (id: string): number => Number(hasExact === true && id === 'bootstrap');
+  const blindLast = (id: string): number => Number(hasExact === true && id !== 'kalman' && id !== 'bridge');
   return select(
     filters.sort((a, b) => blindLast(a.id) - blindLast(b.id)),
     asked ? registry.get('filter', asked) : undefined,

@@ -137,6 +137,8 @@ export class Simulator {
     this.eachUnit((system, _, unit) => {
       system.start(theta, keys[unit]);
       for (let row = 0; row < system.rows && at < path.length; row++, at++) {
+        // A method that works row by row keeps the states of its last row alone.
+        if (Number.isNaN(path[at][0])) continue;
         placeAt(system.cloud, path[at]);
         for (const [k, drawn] of this.drawAt(system, row).entries()) replicates[k][at] = drawn[0];
       }

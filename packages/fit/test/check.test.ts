@@ -7,11 +7,8 @@ describe('check', () => {
   it('says which methods apply, and what a fit needs', async () => {
     const result = await check(await problemOf(AR, AR_DATA), { seed: 1, filter: 'bootstrap' });
     expect(result).toMatchObject({ method: 'pmmh', rows: 8, warnings: [] });
-    expect(result.methods.filter(({ applies }) => !applies).map(({ id }) => id)).toEqual([
-      'mh',
-      'importance-correction',
-      'lna',
-    ]);
+    const applies = Object.fromEntries(result.methods.map((each) => [each.id, each.applies]));
+    expect(applies).toMatchObject({ mh: false, lna: false, factorised: false, pmmh: true, kalman: true });
     expect(result.variance).toBeLessThan(2);
     expect(result.seconds).toBeGreaterThan(0);
     expectNear(result.centre.c, arPosterior().mean, arPosterior().sd / Math.sqrt(50));

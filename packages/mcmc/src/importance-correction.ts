@@ -58,12 +58,10 @@ export function importanceCorrection(
         outcome: inner.position === state.inner.position ? step.info.outcome : 'accepted',
       } as const;
       const point = locate(target, inner.position) as Point;
-      if (!Number.isFinite(guessAt(point))) return { state: wrap(inner), info };
+      if (!Number.isFinite(guessAt(point))) return { state: wrap(inner, inner.logWeight), info };
       const noise = rng.key();
-      return {
-        state: wrap(inner, estimator.estimate(point.theta, noise).logLikelihood - inner.logLikelihood, noise),
-        info,
-      };
+      const { logLikelihood, logWeight = 0 } = estimator.estimate(point.theta, noise);
+      return { state: wrap(inner, logLikelihood + logWeight - inner.logLikelihood, noise), info };
     },
     adapt: (state, info) => ({ ...state, inner: kernel.adapt?.(state.inner, info) ?? state.inner }),
   };

@@ -61,4 +61,5 @@ export const oakMoth: ExamplePlugin = example({
   citation: `Counts: The Royal Parks, as printed by ${WHITAKER}, Table 6.2`,
   model: text(v.parse(OPTIONS, {})),
   data: DATA,
+  filter: 'lna-incidence',
 });

@@ -1,4 +1,4 @@
-import { createProblem, loglik } from '@motes/fit';
+import { createProblem, fit, latentPaths, loglik } from '@motes/fit';
 import { logGamma, mean, stream, variance } from '@motes/math';
 import { describe, expect, it } from 'vitest';
 import { known, problemOf, registry, upTo } from './support.js';
@@ -73,4 +73,15 @@ describe('the incidence-hazard bridge', () => {
     expect(loglik(problem, {}, settings).variance).toBeLessThan(0.1);
     expect(loglik(problem, {}, { ...settings, options: {}, filter: 'bootstrap' }).collapsed).toBeGreaterThan(150);
   });
+});
+
+it('takes whole counts from the Gaussian paths of an approximate fit', async () => {
+  const problem = await problemOf('oak-moth', MOTH);
+  const posterior = await fit(problem, { filter: 'lna-incidence', seed: 1, iterations: 50, chains: 1 });
+  let paths = 0;
+  for await (const { path } of latentPaths(problem, posterior, 10)) {
+    paths++;
+    expect(path.map((states) => [...states].map(Number.isInteger))).toEqual(path.map(() => [true, true, false, true]));
+  }
+  expect(paths).toBe(10);
 });

@@ -21,7 +21,7 @@ import { withFolder } from './folder/new-folder.js';
 import { Recorder } from './folder/recorder.js';
 import { createRun, type OutputOptions, openRun, type Run, replaceData, requireRun } from './folder/run-folder.js';
 import { packageVersions } from './folder/versions.js';
-import { loadProblem, type ProblemRequest } from './load-problem.js';
+import { type LoadedProblem, loadProblem, type ProblemRequest } from './load-problem.js';
 import { writeResampled } from './outputs/resampled.js';
 import { checkOutputOptions, writeOutputs } from './outputs/write-outputs.js';
 import { checkWorkers, withWorkers } from './workers.js';
@@ -88,10 +88,20 @@ async function drive(run: Run, checkpoint: Checkpoint, control: RunControl): Pro
   });
 }
 
+function filterFor(request: FitRequest, { registry, otherOptions }: LoadedProblem): string | undefined {
+  const { model, data, method, filter, particles, dynamics, step } = request;
+  const choices = [data, method, filter, particles, dynamics, step, ...Object.values(otherOptions)];
+  return choices.some((choice) => choice !== undefined) ? filter : registry.get('example', model).filter;
+}
+
 /** Fits a model to a data file on worker threads, and keeps everything in a run folder. */
 export async function fitToFolder(request: FitRequest): Promise<FittedRun> {
   const problem = await loadProblem(request);
-  const first = firstCheckpoint(problem, { ...request, options: problem.otherOptions });
+  const first = firstCheckpoint(problem, {
+    ...request,
+    filter: filterFor(request, problem),
+    options: problem.otherOptions,
+  });
   checkOutputOptions(request);
   checkWorkers(request.workers);
   const { paths, report, overwrite = false } = request;

@@ -69,7 +69,16 @@ export class Workspace implements Cloud {
     this.spareStates = states;
   }
 
+  /** An odd cloud's spare lane can sway how many numbers a sampler draws, so it must not keep an earlier run's states. */
+  private mendSpareLane(): void {
+    for (let k = 0; k < this.width; k++) {
+      const spare = (this.states + (k + 1) * this.bytes) / 8 - 1;
+      this.floats[spare] = this.floats[spare - 1];
+    }
+  }
+
   weigh(): ReturnType<Cloud['weigh']> {
+    if (this.size % 2 === 1) this.mendSpareLane();
     const top = this.kernels.weigh(this.weights.byteOffset, this.logWeights.byteOffset, this.bytes);
     if (top === -Infinity) return { total: 0, logTotal: top, ess: 0 };
     const total = this.floats[At.weightSums / 8];

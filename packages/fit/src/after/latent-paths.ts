@@ -23,11 +23,13 @@ export async function* latentPaths(
   count: number,
   execution: Execution & { readonly lastOnly?: boolean } = {},
 ): AsyncGenerator<LatentPath> {
+  const { model } = problem;
+  const possible = (path: Path): Path => path.map((states) => model.nearest?.(states) ?? states);
   const kept = draws.withKeptPaths(count, problem.series.times.length);
   if (kept)
     return yield* kept.map((draw) => ({
       ...draw,
-      path: execution.lastOnly ? lastRows(problem.series, draw.path) : draw.path,
+      path: possible(execution.lastOnly ? lastRows(problem.series, draw.path) : draw.path),
     }));
   const tasks = new Dispatcher(problem, execution);
   const { workers } = tasks.executor;
@@ -42,6 +44,7 @@ export async function* latentPaths(
       'paths',
       batches.map((batch) => ({ likelihood: recipe, draws: batch, lastOnly: execution.lastOnly })),
     );
-    for (const [k, path] of outputs.flat().entries()) if (path.length > 0) yield { ...chosen[first + k], path };
+    for (const [k, path] of outputs.flat().entries())
+      if (path.length > 0) yield { ...chosen[first + k], path: possible(path) };
   }
 }

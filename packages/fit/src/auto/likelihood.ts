@@ -46,13 +46,14 @@ export async function chooseLikelihood(
   let [best] = entries;
   const tally = { ...first.tuningTally };
   let spent = 0;
+  const isAffordable = (): boolean =>
+    spent + SETUP_WORK + 100 * best.cost <= CHOOSING_SHARE * (ess + 200) * RUNS.perParameter * dimension * best.cost;
   const consider = async (
     name: string,
     penalty: number,
     measure: (mostWork: number) => Promise<ParticleChoice>,
   ): Promise<void> => {
-    const expected = (ess + 200) * RUNS.perParameter * dimension * best.cost;
-    if (spent + SETUP_WORK + 100 * best.cost > CHOOSING_SHARE * expected) return;
+    if (!isAffordable()) return;
     const choice = await attempt(() => measure(best.cost / penalty));
     spent += SETUP_WORK + (choice?.tuningTally.work ?? 0);
     if (!choice) return;
@@ -64,9 +65,10 @@ export async function chooseLikelihood(
 
   const filters = registry
     .list('filter')
-    .filter((each) => each.exactness === 'exact' && !obstacleTo(each, model, registry))
-    .filter(({ id }) => !plan.fixedFilter || id === setup.filter);
+    .filter(({ id, exactness }) => exactness === 'exact' && (!plan.fixedFilter || id === setup.filter));
   for (const filter of filters) {
+    // Finding an obstacle can take a derivation from the graph, which a cheap fit should be spared.
+    if (!isAffordable() || obstacleTo(filter, model, registry)) continue;
     for (const [k, options] of (filter.candidates?.(model, registry) ?? [{}]).entries()) {
       const fixed = Object.keys(options).some((key) => key in setup.options);
       // A filter's first candidate is what it does unasked.
@@ -93,7 +95,7 @@ export async function chooseLikelihood(
       chooseCorrelation(moving, sites, Math.ceil(leader.choice.particles / 16), mostWork),
     );
   }
-  const gradient = gradientRival(context);
+  const gradient = isAffordable() && gradientRival(context);
   if (gradient) {
     await consider(
       `${gradient.method} on ${gradient.filter}`,

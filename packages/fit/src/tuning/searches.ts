@@ -58,18 +58,18 @@ async function lead(context: FitContext, filter: string, tasks: readonly SearchT
  */
 async function searchWithLeader(context: FitContext, tasks: readonly SearchTask[]): Promise<Outcomes> {
   const { model, registry } = context.problem;
-  const leader = LEADERS.find((id) =>
-    registry.list('filter').some((filter) => filter.id === id && !obstacleTo(filter, model, registry)),
-  );
   // Without time there are no steps for an approximation to save, and it costs far more than the filter.
-  if (!leader || !context.plan.noisy || model.schema.time.absent) return context.tasks.all('search', tasks);
+  if (!context.plan.noisy || model.schema.time.absent) return context.tasks.all('search', tasks);
   const brief = await context.tasks.all(
     'search',
     tasks.slice(0, 2).map((task) => ({ ...task, mostWork: WORK_BEFORE_LEADING })),
   );
   const { tally } = brief;
   const isCheap = brief.outputs.every(({ length }) => length > 0);
-  const led = isCheap ? undefined : await attempt(() => lead(context, leader, tasks));
+  const leader = LEADERS.find(
+    (id) => !isCheap && registry.list('filter').some((each) => each.id === id && !obstacleTo(each, model, registry)),
+  );
+  const led = leader === undefined ? undefined : await attempt(() => lead(context, leader, tasks));
   const starts = led?.outputs.map((members) =>
     members[0].logLikelihood > -Infinity ? members.map(({ position }) => position) : undefined,
   );

@@ -1,7 +1,7 @@
 import { copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { crc32 } from 'node:zlib';
-import { type Model, MotesError, type Series } from '@motes/core';
+import { MotesError, type Series } from '@motes/core';
 import { type Checkpoint, type Draws, noDraws, type Problem } from '@motes/fit';
 import { parseSeries, seriesToCsv } from '@motes/io';
 import { type ModelSpec, modulesOf, reloadModel, withModuleCopies } from '../model-spec.js';
@@ -21,7 +21,6 @@ import {
   UPDATED_DATA,
 } from './layout.js';
 import { decodePlainData, encodePlainData } from './plain-data.js';
-import { skippingUnknownStates } from './unknown-states.js';
 import { packageVersions } from './versions.js';
 
 /** The version of the folder's layout. Every later release must open every earlier one. */
@@ -62,9 +61,6 @@ export interface Run extends Problem {
 
 /** Where a run keeps its copy of the k-th module that it depends on. */
 const copyName = (k: number, path: string): string => `module-${k + 1}-${basename(path)}`;
-
-const modelFor = (model: Model, { plan }: Checkpoint): Model =>
-  plan.population ? skippingUnknownStates(model) : model;
 
 const MANIFEST = 'run.json';
 
@@ -113,7 +109,7 @@ export function createRun(
   return {
     folder,
     spec,
-    model: modelFor(model, first),
+    model,
     series,
     registry,
     dataName,
@@ -204,7 +200,7 @@ export async function openRun(folder: string): Promise<Run> {
   return {
     folder,
     spec,
-    model: modelFor(model, checkpoint),
+    model,
     series,
     registry,
     dataName,

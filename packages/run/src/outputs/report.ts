@@ -39,7 +39,10 @@ function methodsParagraph(run: Run, { summary, recipe }: Fit): string {
     `The model, as ${summary.process}, was fitted to ${run.series.times.length} rows of data${units} with Motes ${run.packages['@motes/run']}, by the method ${cited(method)}${used}.`,
     likelihood,
     exactness,
-    `Each of ${summary.chains} chains ran ${summary.warmupIterations} iterations of adaptive warm-up, which were discarded, and then ${summary.iterations} with a fixed kernel${thinning}.`,
+    summary.population === undefined
+      ? `Each of ${summary.chains} chains ran ${summary.warmupIterations} iterations of adaptive warm-up, which were discarded, and then ${summary.iterations} with a fixed kernel${thinning}.`
+      : `Each of ${summary.chains} independent populations had ${summary.population} members.`,
+    ...(summary.maximum ? [summary.maximum.intervals] : []),
     'Convergence was judged by rank-normalised split R-hat and by bulk and tail effective sample sizes (Vehtari, Gelman, Simpson, Carpenter and Bürkner 2021).',
   ].join(' ');
 }
@@ -127,7 +130,9 @@ export async function reportData(run: Run, fit: Fit, ensembles: Ensembles, execu
     facts: [
       ['Seed', summary.seed],
       ['Draws', `${summary.chains} × ${summary.draws}`],
-      ['Proposals accepted', `${(100 * summary.acceptanceRate).toFixed(0)}%`],
+      ...[summary.acceptanceRate]
+        .filter(Number.isFinite)
+        .map((rate): [string, string] => ['Proposals accepted', `${(100 * rate).toFixed(0)}%`]),
       ['Time', `${summary.seconds.toFixed(1)} s (${summary.cpuSeconds.toFixed(1)} s of CPU)`],
       ...Object.entries(spec.settings.constants ?? {}).map(([name, value]): [string, string] => [
         `Constant ${name}`,
