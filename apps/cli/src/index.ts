@@ -3,6 +3,7 @@ import { formatError, isMotesError } from '@motes/core';
 import { Command, CommanderError } from 'commander';
 import { addAfter } from './commands/after.js';
 import { addAlerting } from './commands/alerting.js';
+import { addBacktesting } from './commands/backtesting.js';
 import { addComparing } from './commands/comparing.js';
 import { addExploring } from './commands/exploring.js';
 import { addFitting } from './commands/fitting.js';
@@ -49,6 +50,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addExploring(program);
   addImport(program);
   addAfter(program);
+  addBacktesting(program, outcome);
   addComparing(program);
   addAlerting(program);
   try {

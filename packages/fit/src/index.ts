@@ -3,6 +3,7 @@ export * from './after/forecast.js';
 export * from './after/latent-paths.js';
 export * from './after/predictive.js';
 export * from './after/sensitivity.js';
+export * from './backtest/index.js';
 export * from './check.js';
 export type { Choices } from './choices.js';
 export { densityProblem } from './density.js';

@@ -1,5 +1,7 @@
+import type { BacktestData } from './backtest/data.js';
 import type { ReportData } from './report-data.js';
 
+export type { BacktestData } from './backtest/data.js';
 export type * from './report-data.js';
 
 /** The report of a fit, as one HTML page that needs neither scripts nor a network. */
@@ -7,4 +9,10 @@ export async function renderReport(data: ReportData): Promise<string> {
   // The plotting libraries load only when a report is written.
   const { page } = await import('./page.js');
   return page(data).markup;
+}
+
+/** The report of a backtest, as a page of the same kind. */
+export async function renderBacktestReport(data: BacktestData): Promise<string> {
+  const { backtestPage } = await import('./backtest/page.js');
+  return backtestPage(data).markup;
 }

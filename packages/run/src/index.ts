@@ -7,6 +7,8 @@ export {
   type WrittenForecast,
 } from './after-run.js';
 export * from './alerts.js';
+export * from './backtest/backtest-run.js';
+export { forecastRunForHub } from './backtest/hub.js';
 export * from './compare-runs.js';
 export * from './fit-run.js';
 export type { OutputOptions, Run } from './folder/run-folder.js';

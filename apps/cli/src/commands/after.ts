@@ -1,5 +1,5 @@
 import { FORECAST_PROBABILITIES, priorSensitivity } from '@motes/fit';
-import { forecastRun, readRun, reportRun, reweightRun, toJson } from '@motes/run';
+import { forecastRun, forecastRunForHub, readRun, reportRun, reweightRun, toJson } from '@motes/run';
 import type { Command } from 'commander';
 import { collect, filled, number, positive, values } from '../arguments.js';
 import { interruptible } from '../exit.js';
@@ -42,15 +42,25 @@ export function addAfter(program: Command): void {
     .option('--covariates <file>', 'a table of the covariates at future times')
     .option('--seed <text>', "default: the run's", filled('--seed'))
     .option('--out <file>', "the file for the quantiles (default: in the run's folder)")
-    .action(async (folder: string, flags: Omit<Flags, 'paths'> & { horizon: number }) => {
+    .option(
+      '--hub <file>',
+      'also write the quantiles of the observations there, in the hubverse format',
+      filled('--hub'),
+    )
+    .option('--location <text>', 'for --hub, the location of a model without units', filled('--location'))
+    .action(async (folder: string, flags: Omit<Flags, 'paths'> & { horizon: number; hub?: string }) => {
+      const { hub } = flags;
       const {
         table: text,
         rows,
         files,
         warnings,
-      } = await interruptible((signal) => forecastRun(folder, { ...flags, table: tableOf(flags, note), signal }));
+      } = await interruptible((signal) => {
+        const request = { ...flags, table: tableOf(flags, note), signal };
+        return hub === undefined ? forecastRun(folder, request) : forecastRunForHub(folder, hub, request);
+      });
       await printTable([flags.json ? toJson({ probabilities: FORECAST_PROBABILITIES, rows, files, warnings }) : text]);
-      note(`Saved ${files.quantiles} and ${files.paths}`);
+      note(`Saved ${hub === undefined ? '' : `${hub}, `}${files.quantiles} and ${files.paths}`);
       warnAll(warnings);
     });
 

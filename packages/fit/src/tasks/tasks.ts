@@ -1,4 +1,6 @@
 import type { Executor, Tally } from '@motes/core';
+import { scoreOrigin } from '../backtest/scoring.js';
+import { type Vantage, workbenches } from '../backtest/vantage.js';
 import { advancePopulation } from '../populations/task.js';
 import type { Problem } from '../problem.js';
 import { advanceChain } from './chain.js';
@@ -6,7 +8,7 @@ import { recoverPaths, traceFilters } from './paths.js';
 import { probe } from './probe.js';
 import { scan } from './scan.js';
 import { search } from './search.js';
-import { addTally, noTally, Workbench } from './workbench.js';
+import { addTally, noTally, type Workbench } from './workbench.js';
 
 const HANDLERS = {
   search,
@@ -16,6 +18,7 @@ const HANDLERS = {
   population: advancePopulation,
   paths: recoverPaths,
   traces: traceFilters,
+  scores: scoreOrigin,
 };
 
 type Kind = keyof typeof HANDLERS;
@@ -26,6 +29,8 @@ type Output<Of extends Kind> = ReturnType<(typeof HANDLERS)[Of]>;
 export interface Task {
   readonly kind: string;
   readonly input: unknown;
+  /** In a backtest: the part of the data that the task may see. */
+  readonly asOf?: Vantage;
 }
 
 export interface TaskResult {
@@ -37,8 +42,9 @@ export type FitExecutor = Executor<Task, TaskResult>;
 
 /** The function that a worker calls on each task of a problem. It may change the task, which must be a copy. */
 export function taskRunner(problem: Problem): (task: Task) => TaskResult {
-  const bench = new Workbench(problem);
-  return ({ kind, input }) => {
+  const benchAt = workbenches(problem);
+  return ({ kind, input, asOf }) => {
+    const bench = benchAt(asOf);
     bench.tally = noTally();
     const handler = HANDLERS[kind as Kind] as (bench: Workbench, input: unknown) => unknown;
     return { output: handler(bench, input), tally: bench.tally };
