@@ -68,7 +68,7 @@ export function multiFeed({ feeds, start, days }: v.InferOutput<typeof OPTIONS>)
 # The equations are stepped by Heun's method, a day at a time. A stage must last longer than a step for that to be stable.
 time date from ${start}
 const N = 6236072
-const sigma_beta = 0.01
+const sigma_beta = 0.05
 index stage = 1..6
 
 param latent_days ~ Normal(mean = 4, sd = 3) in [1, inf]
@@ -78,8 +78,13 @@ param susceptible_share ~ Beta(a = 5, b = 0.5)
 param latent_share ~ Beta(a = 1.1, b = 1.1)
 param fatality ~ Beta(a = 5.7, b = 624.1)
 const knot[1..${knots.length}] = [${knots.join(', ')}]
-param beta[1] ~ HalfNormal(sd = 0.5)
-param beta[j in 2..${knots.length}] ~ Normal(mean = beta[j - 1], sd = sigma_beta) in [0, inf]
+# beta is a random walk with steps of sd sigma_beta, kept above 0. The data fix the epidemic's rate of growth far better
+# than beta, so the sampler moves that rate (to first order), under the prior that the walk gives it.
+let beta_per_growth = 0.75 + latent_days / infectious_days
+param growth[1] ~ Normal(mean = -1 / infectious_days / beta_per_growth, sd = 0.5 / beta_per_growth)
+param growth[j in 2..${knots.length}] ~ Normal(mean = growth[j - 1], sd = sigma_beta / beta_per_growth)
+let beta[j in 1..${knots.length}] = 1 / infectious_days + beta_per_growth * growth[j]
+require prod(j in 1..${knots.length}, beta[j] > 0)
 
 state S = (N - 5) * susceptible_share + 1
 state X[stage] = if(stage > 4, 0, (N - 5) * (1 - susceptible_share) * if(stage <= 2, latent_share, 1 - latent_share) / 2 + 1)

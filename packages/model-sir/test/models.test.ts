@@ -100,7 +100,7 @@ it("steps the multi-feed model by Heun's method", async () => {
     susceptible_share: 0.999,
     latent_share: 0.6,
     fatality: 0.01,
-    ...Object.fromEntries(beta.map((value, k) => [`beta[${k + 1}]`, value])),
+    ...Object.fromEntries(beta.map((value, k) => [`growth[${k + 1}]`, (value - 1 / 5) / (0.75 + 4 / 5)])),
     'rho_admissions[1]': 0.01,
     'rho_admissions[2]': 0.03,
     dispersion_deaths: 0.5,
