@@ -8,6 +8,7 @@ import { addComparing } from './commands/comparing.js';
 import { addExploring } from './commands/exploring.js';
 import { addFitting } from './commands/fitting.js';
 import { addImport } from './commands/importing.js';
+import { addPredicting } from './commands/predicting.js';
 import { Exit, isAbort, type Outcome } from './exit.js';
 import { printable } from './print/text.js';
 
@@ -50,6 +51,7 @@ export async function main(args: readonly string[]): Promise<number> {
   addExploring(program);
   addImport(program);
   addAfter(program);
+  addPredicting(program);
   addBacktesting(program, outcome);
   addComparing(program);
   addAlerting(program);

@@ -1,8 +1,10 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Series } from './data.js';
 import type { Estimator, Exactness, Ordering, Resampler } from './estimator.js';
+import type { Fitted, ReportParts, SitePredictor } from './fitted.js';
 import type { Kernel, Target } from './kernel.js';
 import type { Ability, Model } from './model.js';
+import type { Pipeline, PipelineContext } from './pipeline.js';
 import type { Populations } from './population.js';
 import type { Proposal } from './proposal.js';
 import type { Registry } from './registry.js';
@@ -89,6 +91,12 @@ export interface MethodPlugin<Parsed = unknown> extends PluginInfo<Parsed> {
   quantities?(model: Model, series: Series): readonly string[];
   /** In place of a kernel; see `populationMethod`. */
   readonly populations?: Populations<Parsed>;
+  /** In place of a kernel; see `pipelineMethod`. */
+  pipeline?(options: Parsed, context: PipelineContext): Pipeline;
+  /** For the method of a family of models: that family's own figures, which the report draws. */
+  report?(fitted: Fitted, options: Parsed): ReportParts;
+  /** For `motes predict`. */
+  predictor?(fitted: Fitted, options: Parsed): SitePredictor;
   create(target: Target, options: Parsed, context: MethodContext): Kernel;
 }
 

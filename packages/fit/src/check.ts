@@ -62,10 +62,15 @@ export async function check(problem: Problem, options: CheckOptions = {}): Promi
       hint: 'It does apply to this model. Leave out --method to check the step and the filter.',
     });
   }
+  if (plan.pipeline) {
+    throw new MotesError('unsuitable-method', `A check pilots a filter, and "${plan.recipe.method}" has none.`, {
+      hint: 'The model and the data are in order. Go on with "motes fit".',
+    });
+  }
   const goal = fitGoal(problem, plan, options);
   const context = new FitContext(problem, plan, new Dispatcher(problem, options));
   const began = performance.now();
-  let state: Exclude<FitState, { stage: 'search' | 'populations' }> = await findStart(context, goal);
+  let state: Exclude<FitState, { stage: 'search' | 'populations' | 'pipeline' }> = await findStart(context, goal);
   const budget = state.tuningTally.work + PILOT_WORK;
   const pace = { seconds: 0, work: 0 };
   while (state.stage === 'warmup' && (state.tuningTally.work < budget || pace.work === 0)) {

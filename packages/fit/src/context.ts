@@ -44,7 +44,7 @@ export class FitContext {
   }
 
   at(state: FitState): FitContext {
-    return state.stage === 'search' || state.stage === 'populations' ? this : this.with(state.setup);
+    return 'setup' in state ? this.with(state.setup) : this;
   }
 
   recipe(particles: number): Recipe {

@@ -1,4 +1,6 @@
 import { FitContext } from './context.js';
+import { advancePipeline } from './pipeline/rounds.js';
+import { summarisePipeline } from './pipeline/summary.js';
 import { fitGoal, type GoalOptions, type PlanOptions, planFit } from './plan.js';
 import { advancePopulations, firstPopulations } from './populations/rounds.js';
 import { summarisePopulations } from './populations/summary.js';
@@ -31,7 +33,7 @@ export interface Posterior {
 
 export interface Fit extends Posterior {
   readonly summary: FitSummary;
-  /** Where a method with populations stopped, which is all that `updateFit` needs. */
+  /** Where a method with populations or a pipeline stopped, which `updateFit` and `sitePredictor` need. */
   readonly reached?: Checkpoint;
 }
 
@@ -65,7 +67,7 @@ export function firstCheckpoint(problem: Problem, options: PlanOptions & GoalOpt
   return {
     plan,
     goal: fitGoal(problem, plan, options),
-    state: plan.population ? firstPopulations(plan) : { stage: 'search' },
+    state: plan.population ? firstPopulations(plan) : { stage: plan.pipeline ? 'pipeline' : 'search' },
     timing: { seconds: 0, cpuSeconds: 0 },
   };
 }
@@ -86,6 +88,7 @@ export async function continueFit(problem: Problem, checkpoint: Checkpoint, cont
   let { state } = checkpoint;
   let looked: { readonly at: number; readonly convergence: Convergence } | undefined;
   while (state.stage !== 'hopeless' && !(state.stage === 'populations' && state.finished)) {
+    if (state.stage === 'pipeline' && state.outcome) break;
     if (state.stage === 'sampling' && iterationsDone(state) >= nextLook(state, goal)) {
       looked = { at: draws.length, convergence: assess(problem, draws) };
       if (
@@ -101,11 +104,18 @@ export async function continueFit(problem: Problem, checkpoint: Checkpoint, cont
     let added: DrawBlock[] | undefined;
     if (state.stage === 'search') state = await findStart(context, goal);
     else if (state.stage === 'warmup') state = await warmUp(context.at(state), state, goal);
+    else if (state.stage === 'pipeline')
+      ({ state, blocks: added } = await advancePipeline(context, state, goal, draws.quantities.length));
     else if (state.stage === 'populations') ({ state, blocks: added } = await advancePopulations(context, state));
     else ({ state, blocks: added } = await sample(context.at(state), state, goal));
     if (added) draws.append(added);
     pace.record(elapsed() - roundBegan, before, state);
     await onRound?.({ plan, goal, state, timing: timing() }, added);
+  }
+  if (state.stage === 'pipeline') {
+    const reached = { plan, goal, state, timing: timing() };
+    const summary = summarisePipeline(context, state, { draws, goal, timing: reached.timing });
+    return { summary, draws, recipe: plan.recipe, seed: plan.seed, reached };
   }
   if (state.stage === 'populations') {
     const reached = { plan, goal, state, timing: timing() };

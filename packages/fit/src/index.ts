@@ -1,4 +1,5 @@
 export * from './after/comparison.js';
+export * from './after/fitted.js';
 export * from './after/forecast.js';
 export * from './after/latent-paths.js';
 export * from './after/predictive.js';

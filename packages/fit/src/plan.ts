@@ -1,6 +1,7 @@
 import { MotesError, type Seed } from '@motes/core';
 import { AUTO, firstSetupFor, impliedMethod, plainMethod } from './auto/plugin.js';
 import { askedFilter, type Choices, checkOptions, chooseFilter, chooseMethod } from './choices.js';
+import { planPipeline } from './pipeline/plan.js';
 import { planPopulations, refuseChainSettings } from './populations/plan.js';
 import type { Problem } from './problem.js';
 import { createEstimator, isWeighted, optionsOf, type Setup, withCorrelation } from './recipe.js';
@@ -46,6 +47,8 @@ export function planFit(problem: Problem, options: PlanOptions & GoalOptions = {
   const askedId = wanted === AUTO ? impliedMethod(given) : wanted;
   const asked = askedId === undefined ? undefined : problem.registry.get('method', askedId);
   if (asked) chooseMethod(problem, asked.id, false);
+  if (asked?.pipeline)
+    return planPipeline(problem, asked, options, { seed: seedOf(options.seed), chains: chainsOf(options) });
   if (asked?.populations) {
     const settled = { seed: seedOf(options.seed), chains: chainsOf(options), ess: essOf(options) };
     return planPopulations(problem, asked, asked.populations, options, settled);

@@ -4,14 +4,16 @@ import { iterationsDone } from './sampling/sampling.js';
 import type { FitGoal, FitState } from './state.js';
 
 export interface Progress {
-  readonly stage: 'search' | 'warmup' | 'sampling' | 'populations';
+  readonly stage: 'search' | 'warmup' | 'sampling' | 'populations' | 'pipeline';
+  /** What a pipeline is doing. */
+  readonly activity?: string;
   readonly seconds: number;
   /** A forecast, which is rough until sampling is under way. Absent while nothing is known. */
   readonly secondsLeft?: number;
   /** Iterations of each chain in this stage. */
   readonly iterations: number;
   readonly particles?: number;
-  /** How far the populations have come, from 0 to 1. */
+  /** How far the populations or the pipeline have come, from 0 to 1. */
   readonly share?: number;
   /** As of the last look at the diagnostics. */
   readonly ess?: number;
@@ -24,7 +26,7 @@ export class Pace {
   private work = 0;
 
   record(seconds: number, before: FitState, after: FitState): void {
-    if (before.stage === 'search' || before.stage === 'populations' || after.stage !== before.stage) return;
+    if (!('setup' in before) || after.stage !== before.stage) return;
     const iterations = iterationsDone(after as typeof before) - iterationsDone(before);
     if (iterations <= 0) return;
     this.seconds = 0.8 * this.seconds + seconds;
@@ -32,6 +34,7 @@ export class Pace {
   }
 
   report(state: FitState, goal: FitGoal, seconds: number, noisy: boolean, convergence?: Convergence): Progress {
+    if (state.stage === 'pipeline') return { stage: state.stage, seconds, iterations: 0, share: 0, ...state.progress };
     if (state.stage === 'populations')
       return {
         stage: state.stage,

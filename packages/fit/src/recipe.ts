@@ -54,6 +54,7 @@ export function pluginsOf(
   { registry }: Problem,
   { method, filter, options, correlation }: Omit<Setup, 'method'> & { method?: string },
 ): PluginInfo[] {
+  if (method && registry.get('method', method).pipeline) return [registry.get('method', method)];
   const chosen = [...(method ? [registry.get('method', method)] : []), registry.get('filter', filter)];
   // A method with its own likelihood has the filter only for a start, and only correlated particles are ordered.
   const own = method && registry.get('method', method).likelihood === 'own';

@@ -1,4 +1,5 @@
 import type { Geometry, KernelState, Tally } from '@motes/core';
+import type { PipelineState } from './pipeline/state.js';
 import type { PopulationPlan, PopulationsState } from './populations/state.js';
 import type { Recipe, Setup } from './recipe.js';
 import type { Chain } from './tasks/chain.js';
@@ -22,6 +23,8 @@ export interface FitPlan {
   readonly thin?: number;
   /** Present if the method runs a population in place of each chain. */
   readonly population?: PopulationPlan;
+  /** Whether the method is a pipeline of rounds of tasks. */
+  readonly pipeline?: boolean;
 }
 
 /** When to stop. It can change between a run and its continuation. */
@@ -82,7 +85,8 @@ export interface HopelessState extends Tuned {
 }
 
 /** A fit between two rounds, as plain data. With the draws so far it is a checkpoint. */
-export type FitState = { readonly stage: 'search' } | WarmupState | SamplingState | HopelessState | PopulationsState;
+export type FitState =
+  { readonly stage: 'search' } | WarmupState | SamplingState | HopelessState | PopulationsState | PipelineState;
 
 /** Counted work of a chain between two chances to checkpoint: a fraction of a second. */
 export const ROUND_WORK = 2e8;

@@ -2,7 +2,7 @@ import { MotesError } from '@motes/core';
 
 const MEGABYTE = 2 ** 20;
 
-export const MAX_DATA_BYTES = 64 * MEGABYTE;
+export const MAX_DATA_BYTES = 256 * MEGABYTE;
 export const MAX_TEXT_BYTES = 4 * MEGABYTE;
 export const MAX_UNPACKED_BYTES = 128 * MEGABYTE;
 export const MAX_ROWS = 2_000_000;

@@ -194,7 +194,7 @@ describe('refusals', () => {
   });
 
   test('past the limits', async () => {
-    expect(await failure(read(new Uint8Array(64 * 2 ** 20 + 1)))).toContain('the limit for a data file is 64 MB');
+    expect(await failure(read(new Uint8Array(256 * 2 ** 20 + 1)))).toContain('the limit for a data file is 256 MB');
     expect(await failure(read('\n'.repeat(2_000_001)))).toContain('the limit is 2000000 rows');
     expect(await failure(read(','.repeat(1_000_001)))).toContain('row 1 has more than 1000000 characters');
   });

@@ -44,9 +44,9 @@ test('files that cannot be read', async () => {
   const binary = Uint8Array.from({ length: 999 }, (_, k) => k * 37);
   expect(await refusal(saved('binary', binary))).toContain('holds binary data, not text.');
   const large = saved('large', '');
-  truncateSync(large, 65 * 2 ** 20);
+  truncateSync(large, 257 * 2 ** 20);
   expect(await refusal(large)).toContain('the limit for a model file is 4 MB');
-  expect(await failure(readSeries(large, reals('x')))).toContain('the limit for a data file is 64 MB');
+  expect(await failure(readSeries(large, reals('x')))).toContain('the limit for a data file is 256 MB');
 });
 
 test.skipIf(!process.getuid?.())('a file without permission', async () => {

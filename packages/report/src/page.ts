@@ -4,6 +4,7 @@ import { marginalsFigure } from './figures/marginals.js';
 import { pairsFigure } from './figures/pairs.js';
 import { predictiveFigure } from './figures/predictive.js';
 import { statesFigure } from './figures/states.js';
+import { suppliedFigure } from './figures/supplied.js';
 import { tracesFigure } from './figures/traces.js';
 import { unitsFigure } from './figures/units.js';
 import { type Html, html } from './html.js';
@@ -58,7 +59,13 @@ const SECTIONS: readonly (readonly [id: string, title: string, body: (data: Repo
 ];
 
 export function page(data: ReportData): Html {
-  const sections = SECTIONS.map(([id, title, body]) => ({ id, title, body: body(data) })).filter(({ body }) => body);
+  const [summary, ...others] = SECTIONS.map(([id, title, body]) => ({ id, title, body: body(data) }));
+  const supplied = (data.figures ?? []).map((each, k) => ({
+    id: `figure-${k + 1}`,
+    title: each.title,
+    body: suppliedFigure(each),
+  }));
+  const sections = [summary, ...supplied, ...others].filter(({ body }) => body);
   return html`<!doctype html>
 <html lang="en">
 <head>

@@ -1,4 +1,4 @@
-import type { Chains, QuantitySummary, Series, TimeAxis } from '@motes/core';
+import type { Chains, Figure, QuantitySummary, Series, TimeAxis } from '@motes/core';
 
 /** Draws of a quantity over time: `values[draw][row]`. NaN marks a draw that is absent. */
 export interface Ensemble {
@@ -69,6 +69,8 @@ export interface ReportData {
   readonly states: readonly Ensemble[];
   /** Absent when the likelihood is known exactly. */
   readonly filterHealth?: FilterHealth;
+  /** A model family's own, each a section after the summary. */
+  readonly figures?: readonly Figure[];
   /** A paragraph that a paper's methods section could use. */
   readonly methods: string;
   readonly citations: readonly string[];

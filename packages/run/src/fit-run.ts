@@ -8,6 +8,7 @@ import {
   firstCheckpoint,
   fitGoal,
   type GoalOptions,
+  noDraws,
   type PlanOptions,
   reopened,
   requireRowByRow,
@@ -50,42 +51,50 @@ export interface FittedRun extends Fit {
   readonly notes: readonly string[];
 }
 
+/** A pipeline can use more threads than it has chains, but each holds a copy of the data. */
+const PIPELINE_WORKERS = 16;
+
 async function drive(run: Run, checkpoint: Checkpoint, control: RunControl): Promise<FittedRun> {
   control.onStart?.(run.folder);
-  return withWorkers(run, control.workers, checkpoint.plan.chains, async (executor) => {
-    const recorder = new Recorder(run);
-    let fit: Fit;
-    let latest = checkpoint;
-    try {
-      fit = await continueFit(run, checkpoint, {
-        ...control,
-        executor,
-        draws: run.draws,
-        onRound(reached, added) {
-          latest = reached;
-          recorder.record(reached, added);
-        },
-      });
-      recorder.save();
-    } catch (error) {
-      recorder.salvage();
-      throw error;
-    } finally {
-      recorder.close();
-    }
-    writeResampled(run.folder, latest, fit.draws);
-    control.onSampled?.(fit);
-    const outputs = { paths: control.paths ?? run.outputs.paths, report: control.report ?? run.outputs.report };
-    return {
-      ...fit,
-      folder: run.folder,
-      report: outputs.report === false || fit.draws.length === 0 ? undefined : join(run.folder, DERIVED_FILES.report),
-      notes: await writeOutputs({ ...run, checkpoint: { ...run.checkpoint, goal: latest.goal } }, fit, outputs, {
-        executor,
-        signal: control.signal,
-      }),
-    };
-  });
+  return withWorkers(
+    run,
+    control.workers,
+    checkpoint.plan.pipeline ? PIPELINE_WORKERS : checkpoint.plan.chains,
+    async (executor) => {
+      const recorder = new Recorder(run);
+      let fit: Fit;
+      let latest = checkpoint;
+      try {
+        fit = await continueFit(run, checkpoint, {
+          ...control,
+          executor,
+          draws: run.draws,
+          onRound(reached, added) {
+            latest = reached;
+            recorder.record(reached, added);
+          },
+        });
+        recorder.save();
+      } catch (error) {
+        recorder.salvage();
+        throw error;
+      } finally {
+        recorder.close();
+      }
+      writeResampled(run.folder, latest, fit.draws);
+      control.onSampled?.(fit);
+      const outputs = { paths: control.paths ?? run.outputs.paths, report: control.report ?? run.outputs.report };
+      return {
+        ...fit,
+        folder: run.folder,
+        report: outputs.report === false || fit.draws.length === 0 ? undefined : join(run.folder, DERIVED_FILES.report),
+        notes: await writeOutputs({ ...run, checkpoint: { ...run.checkpoint, goal: latest.goal } }, fit, outputs, {
+          executor,
+          signal: control.signal,
+        }),
+      };
+    },
+  );
 }
 
 function filterFor(request: FitRequest, { registry, otherOptions }: LoadedProblem): string | undefined {
@@ -126,7 +135,9 @@ function withNewGoal(run: Run, { ess, maxIterations, iterations }: GoalOptions):
     (maxIterations ?? iterations) === undefined
       ? Math.max(asked.maxIterations, checkpoint.goal.maxIterations)
       : asked.maxIterations;
-  const updated = { ...checkpoint, goal: { ...asked, maxIterations: budget } };
+  // A pipeline's draws are made at its end, so a new goal makes them anew.
+  const from = checkpoint.plan.pipeline ? { ...reopened(checkpoint), extents: [] } : checkpoint;
+  const updated = { ...from, goal: { ...asked, maxIterations: budget } };
   // Saved at once, so that a plain resume after a kill goes on to the new goal.
   saveCheckpoint(run.folder, updated);
   return updated;
@@ -149,7 +160,11 @@ async function carryOn(folder: string, options: RunControl, use: (run: Run) => P
 
 /** Carries on a run that was stopped, to the draws that it would have had, or extends it to a new goal. */
 export async function resumeRun(folder: string, options: GoalOptions & RunControl = {}): Promise<FittedRun> {
-  return carryOn(folder, options, (run) => drive(run, withNewGoal(run, options), options));
+  return carryOn(folder, options, (run) => {
+    const checkpoint = withNewGoal(run, options);
+    const draws = checkpoint.extents.length > 0 ? run.draws : noDraws(run, checkpoint.plan);
+    return drive({ ...run, checkpoint, draws }, checkpoint, options);
+  });
 }
 
 export interface UpdateOptions extends RunControl {

@@ -17,4 +17,5 @@ export { toJson } from './json.js';
 export { loadProblem, type ProblemRequest } from './load-problem.js';
 export type { ModelRequest } from './model-spec.js';
 export { loadRegistry } from './plugins.js';
+export * from './predict-run.js';
 export { importModel } from './sbml.js';

@@ -6,11 +6,22 @@ const STAGES: Readonly<Record<Progress['stage'], string>> = {
   warmup: 'Warming up',
   sampling: 'Sampling',
   populations: 'Running the populations',
+  pipeline: 'Starting',
 };
 
-function describe({ stage, iterations, share, particles, ess, rhat, seconds, secondsLeft }: Progress): string {
+function describe({
+  stage,
+  activity,
+  iterations,
+  share,
+  particles,
+  ess,
+  rhat,
+  seconds,
+  secondsLeft,
+}: Progress): string {
   return [
-    STAGES[stage],
+    activity ?? STAGES[stage],
     share === undefined ? stage !== 'search' && `iteration ${iterations}` : `${Math.floor(100 * share)}%`,
     particles && `${particles} particles`,
     ess !== undefined && `ESS ${Math.floor(ess)}, R-hat ${rhat?.toFixed(3)}`,
@@ -34,7 +45,11 @@ export class ProgressLine {
       return;
     }
     const { last } = this;
-    if (last?.stage === progress.stage && progress.seconds - last.seconds < Math.min(60, 2 + progress.seconds / 5))
+    if (
+      last?.stage === progress.stage &&
+      last.activity === progress.activity &&
+      progress.seconds - last.seconds < Math.min(60, 2 + progress.seconds / 5)
+    )
       return;
     stderr.write(`${describe(progress)}\n`);
     this.last = progress;

@@ -35,14 +35,14 @@ export function summaryText(summary: FitSummary): string {
     summary.verdict,
     ...(maximum ? [`Log-likelihood at the maximum: ${maximum.logLikelihood.toFixed(2)}.`] : []),
     ...(logEvidence ? [`Log evidence: ${logEvidence.value.toFixed(3)} (se ${significant(logEvidence.se, 2)}).`] : []),
-    ...(population ? summary.notes : []),
-    `Method ${summary.method}, filter ${summary.filter}${summary.particles ? ` with ${summary.particles} ${summary.particles === 1 ? 'particle' : 'particles'}` : ''}: ${exactness}.`,
+    ...(population || summary.pipeline ? summary.notes : []),
+    `Method ${summary.method}${summary.pipeline ? '' : `, filter ${summary.filter}`}${summary.particles ? ` with ${summary.particles} ${summary.particles === 1 ? 'particle' : 'particles'}` : ''}: ${exactness}.`,
     ...(summary.choice
       ? [
           ...summary.choice.reasons,
           `Chosen by auto. To repeat the choice: ${summary.choice.flags.map(quoted).join(' ')}`,
         ]
       : []),
-    `${summary.chains} × ${population ? `${population} members` : `${summary.iterations} iterations`} in ${duration(summary.seconds)} (${duration(summary.cpuSeconds)} of CPU), seed ${summary.seed}.\n`,
+    `${summary.chains} × ${population ? `${population} members` : `${summary.pipeline ? 'up to ' : ''}${summary.iterations} iterations`} in ${duration(summary.seconds)} (${duration(summary.cpuSeconds)} of CPU), seed ${summary.seed}.\n`,
   ].join('\n');
 }

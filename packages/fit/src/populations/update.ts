@@ -54,6 +54,7 @@ export function withNewRows(problem: Problem, given: Series): Problem {
 /** A checkpoint as it stood before its draws were made. */
 export function reopened(checkpoint: Checkpoint): Checkpoint {
   const { plan, goal, timing, state } = checkpoint;
+  if (state.stage === 'pipeline') return { plan, goal, timing, state: { ...state, outcome: undefined } };
   if (state.stage !== 'populations') return { plan, goal, timing, state };
   const populations = state.populations.map(({ outcome: _outcome, block: _block, ...rest }) => ({
     ...rest,

@@ -41,6 +41,8 @@ export interface FitSummary extends Timing, Readonly<Verdict> {
   readonly chains: number;
   /** The members of each population, if the method runs one in place of each chain. */
   readonly population?: number;
+  /** Present if the method is a pipeline: what it chose, in its own terms. */
+  readonly pipeline?: Readonly<Record<string, unknown>>;
   /** Absent when the likelihood is known. */
   readonly particles?: number;
   /** The variance of the log-likelihood estimate in warm-up; under a correlated method, of the log ratio of two. */
@@ -70,7 +72,7 @@ function reasonsOf({ noisy }: FitPlan, { reasons }: Tuned): readonly string[] {
 
 export function summariseFit(
   context: FitContext,
-  state: Exclude<FitState, { stage: 'populations' }>,
+  state: Exclude<FitState, { stage: 'populations' | 'pipeline' }>,
   { draws, convergence, goal, timing }: { draws: Draws; convergence?: Convergence; goal: FitGoal; timing: Timing },
 ): FitSummary {
   const { problem, plan, setup } = context;

@@ -1,6 +1,7 @@
 import type { Executor, Tally } from '@motes/core';
 import { scoreOrigin } from '../backtest/scoring.js';
 import { type Vantage, workbenches } from '../backtest/vantage.js';
+import { runPipelineTask } from '../pipeline/task.js';
 import { advancePopulation } from '../populations/task.js';
 import type { Problem } from '../problem.js';
 import { advanceChain } from './chain.js';
@@ -16,6 +17,7 @@ const HANDLERS = {
   scan,
   chain: advanceChain,
   population: advancePopulation,
+  pipeline: runPipelineTask,
   paths: recoverPaths,
   traces: traceFilters,
   scores: scoreOrigin,

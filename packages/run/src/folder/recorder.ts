@@ -7,6 +7,7 @@ import { chainHeaders } from './chain-headers.js';
 import { type SavedCheckpoint, saveCheckpoint } from './checkpoint-file.js';
 import { writing } from './disk.js';
 import { DERIVED_FILES } from './layout.js';
+import { pipelineHeaders } from './pipeline-headers.js';
 import { populationHeaders } from './population-headers.js';
 import type { Run } from './run-folder.js';
 
@@ -39,6 +40,7 @@ export class Recorder {
     if (checkpoint.state.stage === 'sampling' && chains.extents.length === 0)
       chains.begin(chainHeaders(checkpoint, run.draws.columns));
     if (added && checkpoint.plan.population) chains.begin(populationHeaders(checkpoint.plan, run.draws.columns));
+    if (added && checkpoint.plan.pipeline) chains.begin(pipelineHeaders(checkpoint, run.draws.columns));
     if (added) chains.append(added, run.draws.columns.length);
     this.unsaved = { ...checkpoint, extents: chains.extents, data: run.checkpoint.data };
     if (performance.now() >= this.dueAt) this.save();

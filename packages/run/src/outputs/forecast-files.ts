@@ -34,7 +34,7 @@ async function isFileStarting(path: string, start: string): Promise<boolean> {
   return buffer.toString() === start;
 }
 
-function isRunsOwn(path: string): boolean {
+export function isRunsOwn(path: string): boolean {
   const folder = dirname(resolve(path));
   const name = basename(path).toLowerCase();
   return (holdsRun(folder) && isFitFile(name)) || (basename(folder) === INPUTS && holdsRun(dirname(folder)));

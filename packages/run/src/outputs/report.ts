@@ -1,7 +1,15 @@
 import { basename } from 'node:path';
 import { planOf } from '@motes/compiler';
 import type { PluginInfo } from '@motes/core';
-import { type Execution, type Fit, filterTraces, observedNames, pluginsOf, priorSensitivity } from '@motes/fit';
+import {
+  type Execution,
+  type Fit,
+  filterTraces,
+  observedNames,
+  pluginsOf,
+  priorSensitivity,
+  reportParts,
+} from '@motes/fit';
 import { mean, stream } from '@motes/math';
 import type { FilterHealth, ReportData, ReportedUnits } from '@motes/report';
 import type { Run } from '../folder/run-folder.js';
@@ -90,7 +98,10 @@ export async function reportData(run: Run, fit: Fit, ensembles: Ensembles, execu
     ...theta,
     ...parameters.derive(theta),
   ]);
-  const sensitivity = priorSensitivity(run, fit);
+  const own = reportParts(run, fit);
+  // A pipeline's prior is not that of the model's few parameters, and its data are no series in time.
+  const { pipeline } = run.checkpoint.plan;
+  const sensitivity = pipeline ? {} : priorSensitivity(run, fit);
   const example = registry.list('example').find(({ id }) => id === run.dataName);
   const citations = [...pluginsOf(run, fit.recipe).map(({ citation }) => citation), RHAT_CITATION, example?.citation];
   const isEffect = planOf(model)?.graph.states.map(({ effect }) => effect !== undefined) ?? [];
@@ -108,13 +119,13 @@ export async function reportData(run: Run, fit: Fit, ensembles: Ensembles, execu
     // The effects of units have a figure of their own.
     quantities: draws.quantities.slice(0, series.units && ofModel).map((name, k) => ({
       name,
-      derived: k >= parameters.names.length,
+      derived: !pipeline && k >= parameters.names.length,
       summary: summary.parameters[name],
       chains: draws.of(name),
-      priorDraws: Float64Array.from(priorRows, (row) => row[k]),
+      priorDraws: Float64Array.from(pipeline ? [] : priorRows, (row) => row[k]),
       priorSensitivity: sensitivity[name],
     })),
-    columns: observedNames(model).map((name, k) => ({
+    columns: (pipeline ? [] : observedNames(model)).map((name, k) => ({
       name,
       observed: series.columns[k],
       fitted: ensembles.fitted.map((columns) => columns[k]),
@@ -125,7 +136,8 @@ export async function reportData(run: Run, fit: Fit, ensembles: Ensembles, execu
       .map((name, k) => ({ name, values: ensembles.states.map((states) => states[k]) }))
       .filter((_, k) => !isEffect[k]),
     filterHealth: await filterHealth(run, fit, execution),
-    methods: methodsParagraph(run, fit),
+    figures: own?.figures,
+    methods: own?.methods ?? methodsParagraph(run, fit),
     citations: [...new Set(citations)].filter((citation) => citation !== undefined),
     facts: [
       ['Seed', summary.seed],

@@ -1,0 +1,127 @@
+import { solveActiveSet } from './active-set.js';
+import { addProducts, type Columns, gramRows } from './columns.js';
+import { fitGlm } from './glm.js';
+import { Likelihood, type Responses } from './likelihood.js';
+
+export interface LassoDesign {
+  /** Free of the lasso's penalty. The first is the intercept. */
+  readonly fixed: Columns;
+  /** The precision of a normal prior on those, which keeps them finite when all the responses are alike. May be 0. */
+  readonly ridge: number;
+  readonly candidates: Columns;
+  /** For each candidate, those that are most like it. */
+  readonly neighbours: readonly (readonly number[])[];
+}
+
+const MOST_HALVINGS = 30;
+/** Passes for which X'WX keeps its weights. */
+const PASSES_PER_GRAM = 4;
+
+/** Minimises -loglik + penalty · Σ|δ|, for one penalty after another. */
+export class Lasso {
+  /** Of the fixed columns, then of the candidates. */
+  readonly coefficients: Float64Array;
+  /** The least penalty that keeps no candidate. */
+  readonly greatestPenalty: number;
+  private readonly columns: Columns;
+  private readonly likelihood: Likelihood;
+  /** Of the log-likelihood and the ridge, at the coefficients. */
+  private readonly slope: Float64Array;
+
+  constructor(
+    private readonly design: LassoDesign,
+    data: Responses,
+  ) {
+    const { fixed, candidates, ridge } = design;
+    this.columns = [...fixed, ...candidates];
+    this.likelihood = new Likelihood(data);
+    this.coefficients = new Float64Array(this.columns.length);
+    this.coefficients.set(fitGlm(this.likelihood, fixed, new Float64Array(fixed.length).fill(ridge)).coefficients);
+    this.slope = new Float64Array(this.columns.length);
+    this.findSlope();
+    this.greatestPenalty = this.slope.subarray(fixed.length).reduce((top, value) => Math.max(top, Math.abs(value)), 0);
+  }
+
+  /** The candidates whose coefficients are not zero. */
+  get kept(): number[] {
+    const fixed = this.design.fixed.length;
+    return this.inUse().flatMap((j) => (j < fixed ? [] : j - fixed));
+  }
+
+  /** The log-likelihood of other responses at the same rows. */
+  score(other: Likelihood): number {
+    const used = this.inUse();
+    return other.at(
+      used.map((j) => this.columns[j]),
+      used.map((j) => this.coefficients[j]),
+    );
+  }
+
+  /** Goes on until the conditions for a minimum hold to within a share `tolerance` of the penalty. */
+  solve(penalty: number, tolerance: number, mostPasses: number): void {
+    let working: number[] = [];
+    let gram: Float64Array[] = [];
+    let { weights } = this.likelihood;
+    for (let pass = 0; pass < mostPasses && this.violation(penalty) > tolerance * penalty; pass++) {
+      if (pass % PASSES_PER_GRAM === 0) [working, gram, weights] = [this.inUse(), [], this.likelihood.weights.slice()];
+      working.push(...this.entering(penalty).filter((j) => !working.includes(j)));
+      const columns = working.map((j) => this.columns[j]);
+      for (const row of gramRows(columns, weights, gram.length)) {
+        if (gram.length < this.design.fixed.length) row[gram.length] += this.design.ridge;
+        gram.push(row);
+      }
+      if (!this.descend(working, columns, gram, penalty)) return;
+    }
+  }
+
+  private inUse(): number[] {
+    return [...this.columns.keys()].filter((j) => j < this.design.fixed.length || this.coefficients[j] !== 0);
+  }
+
+  private findSlope(): void {
+    const { residuals } = this.likelihood;
+    addProducts(this.columns, residuals, 0, residuals.length, this.slope.fill(0));
+    for (const j of this.design.fixed.keys()) this.slope[j] -= this.design.ridge * this.coefficients[j];
+  }
+
+  private violation(penalty: number): number {
+    return this.slope.reduce((worst, slope, j) => {
+      const [weight, sign] = [j < this.design.fixed.length ? 0 : penalty, Math.sign(this.coefficients[j])];
+      return Math.max(worst, sign === 0 ? Math.abs(slope) - weight : Math.abs(slope - sign * weight));
+    }, 0);
+  }
+
+  /** Of the candidates that would lower the objective, those that beat their unused neighbours. The rest are near copies. */
+  private entering(penalty: number): number[] {
+    const { fixed, neighbours } = this.design;
+    const pull = (k: number): number =>
+      this.coefficients[fixed.length + k] === 0 ? Math.abs(this.slope[fixed.length + k]) : 0;
+    return neighbours.flatMap((others, k) =>
+      pull(k) > penalty && others.every((other) => pull(other) <= pull(k)) ? fixed.length + k : [],
+    );
+  }
+
+  /** One proximal Newton step among the working columns. Returns whether it gained anything. */
+  private descend(working: readonly number[], columns: Columns, gram: Float64Array[], penalty: number): boolean {
+    const { fixed, ridge } = this.design;
+    const penalties = Float64Array.from(working, (j) => (j < fixed.length ? 0 : penalty));
+    const start = Float64Array.from(working, (j) => this.coefficients[j]);
+    const slope = Float64Array.from(working, (j) => this.slope[j]);
+    const objective = (at: Float64Array): number =>
+      at.reduce(
+        (total, value, k) => total + (k < fixed.length ? 0.5 * ridge * value * value : penalty * Math.abs(value)),
+        -this.likelihood.at(columns, at),
+      );
+    const before = objective(start);
+    const goal = solveActiveSet(gram, slope, penalties, start);
+    for (let halvings = 0; halvings < MOST_HALVINGS; halvings++) {
+      const trial = halvings === 0 ? goal : start.map((value, k) => value + (goal[k] - value) / 2 ** halvings);
+      if (!(objective(trial) < before)) continue;
+      for (const [k, j] of working.entries()) this.coefficients[j] = trial[k];
+      this.findSlope();
+      return true;
+    }
+    objective(start);
+    return false;
+  }
+}
