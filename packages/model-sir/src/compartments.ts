@@ -53,7 +53,7 @@ function reportingLines({ observed, reporting }: Choices): string[] {
   }[reporting];
 }
 
-function text(structure: Structure, choices: Choices): string {
+export function compartmentText(structure: Structure, choices: Choices): string {
   refuseMismatch(structure, choices);
   const { form, brownian } = choices;
   const [latent, waning] = [structure === 'seir', structure === 'sirs'];
@@ -96,6 +96,6 @@ export const compartmentModels: readonly ModelPlugin[] = (['sir', 'seir', 'sirs'
     summary: `The ${structure.toUpperCase()} model, with a choice of dynamics, of what is counted and of how it is reported`,
     citation: WHITAKER,
     options: OPTIONS,
-    create: (choices: Choices): string => text(structure, choices),
+    create: (choices: Choices): string => compartmentText(structure, choices),
   }),
 );

@@ -8,6 +8,7 @@ import { multiFeedModel } from './multi-feed.js';
 import { oakMoth, oakMothModel } from './oak-moth.js';
 import { outbreakModels } from './outbreaks.js';
 import { seasonModels } from './seasons.js';
+import { simulatedExamples } from './simulated-examples.js';
 import { sirOuInfection } from './sir-ou-infection.js';
 
 export { metapopulationSir } from './metapopulation.js';
@@ -18,6 +19,7 @@ export const sirPlugins: readonly Plugin[] = [
   eyam,
   sirOuInfection,
   oakMoth,
+  ...simulatedExamples,
   ...compartmentModels,
   oakMothModel,
   ...outbreakModels,

@@ -77,7 +77,7 @@ export function influenzaDlm(streams: Streams): string {
 
 const sources = v.optional(v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(20)), 1);
 
-function multiSource({ unbiased, biased }: { unbiased: number; biased: number }): string {
+export function multiSource({ unbiased, biased }: { unbiased: number; biased: number }): string {
   return `# Severity and the bias of each source follow local linear trends (Michaud 2016). Trend 0 is the severity.
 # The thesis does not fit this model, so the priors are borrowed from its simpler ones.
 time week from 0

@@ -8,10 +8,11 @@ const MOST_REGIONS = 40;
 function labelOf(region: string): string {
   const plain = region
     .normalize('NFKD')
-    .replace(/\p{M}/gu, '')
-    .replace(/[^A-Za-z0-9]+/g, '_')
+    .replace(/(?<=[A-Za-z])\p{M}+/gu, '')
+    .normalize('NFC')
+    .replace(/[^\p{L}\p{M}\p{N}]+/gu, '_')
     .replace(/^_|_$/g, '');
-  return /^[A-Za-z]/.test(plain) ? plain : `r${plain}`;
+  return /^\p{L}/u.test(plain) ? plain : `r${plain}`;
 }
 
 function refuse(message: string, hint: string): never {
@@ -60,7 +61,7 @@ export function metapopulationSir({ regions, movements }: { regions: Data; movem
   if (twin >= 0)
     refuse(
       `Two regions would both be labelled ${labels[twin]}.`,
-      'Give each one row, and a name in Latin letters or digits.',
+      'Give each one row, and a name that differs in its letters or digits.',
     );
   const rows = originDestinationMatrix(names, movements).map((row) => `  [${row.join(', ')}]`);
   return `# Regions that infect each other through their daily travellers (Rosato 2023). The priors and the reporting are not the thesis's.

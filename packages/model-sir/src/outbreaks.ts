@@ -20,7 +20,7 @@ d log_beta = 1 / sqrt(lambda) * dW
 observe cases ~ Binomial(n = count(infection), p = rho)
 `;
 
-const EBOLA = `# Weekly cases of Ebola in Sierra Leone from May 2014, as modelled by Whitaker (2025).
+export const EBOLA = `# Weekly cases of Ebola in Sierra Leone from May 2014, as modelled by Whitaker (2025).
 time week from 0
 dynamics leap step 0.1
 boundary reject

@@ -1,7 +1,9 @@
+import { createProblem } from '@motes/fit';
 import { sirPlugins } from '@motes/model-sir';
 import { expect, test } from 'vitest';
 import { expectMoments, expectNear, runModel } from '../../compiler/test/support.js';
 import { load, logLikelihood } from '../../model-skm/test/support.js';
+import { known, registry } from './support.js';
 
 test("Eyam's likelihood is that of the master equation", async () => {
   const loaded = await load(sirPlugins, 'eyam');
@@ -18,3 +20,19 @@ test('sir-ou-infection starts at its first row, and its infection rate reverts t
   // Ten Euler steps, each of which keeps 0.8 of the distance from the mean.
   expectMoments(rows[1].log_beta, -7 + 0.8 ** 10, (0.009 * (1 - 0.64 ** 10)) / 0.36);
 });
+
+test.each(sirPlugins.filter(({ summary }) => summary.endsWith('(simulated data)')).map(({ id }) => id))(
+  'the data of %s are possible at the true values that its text states',
+  async (id) => {
+    const { model: text, data } = registry.get('example', id);
+    const [header, ...rows] = data
+      .trim()
+      .split('\n')
+      .map((line) => line.split(','));
+    const columns = header.map((name, k) => [name, rows.map((row) => (row[k] === '' ? null : Number(row[k])))]);
+    const stated = text.split('True values:')[1].matchAll(/(\S+) = (-?[\d.]*\d(?:e-\d+)?)/g);
+    const truth = Object.fromEntries(Array.from(stated, ([, name, value]) => [name, Number(value)]));
+    const problem = await createProblem(text, Object.fromEntries(columns), registry);
+    expect(known(problem, truth, { particles: 2000 })).toBeGreaterThan(-15 * rows.length);
+  },
+);

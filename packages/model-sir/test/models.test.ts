@@ -113,6 +113,13 @@ describe('the metapopulation model', () => {
   const regions = { region: ['Île-de-France', '9] # \nconst x'], population: [1000, 500], infected: [10, 0] };
   const [home, away] = regions.region;
 
+  it('keeps names in other scripts apart', async () => {
+    const named = { region: ['Київ', '東京'], population: [1000, 500] };
+    const data = { day: [1], 'cases[Київ]': [0], 'cases[東京]': [0] };
+    const { model } = await problemOf('sir-metapopulation', data, { regions: named, movements: { from: [], to: [] } });
+    expect(model.parameters.names.slice(0, 2)).toEqual(['beta[Київ]', 'beta[東京]']);
+  });
+
   it('carries infection along the movements, whatever the regions are called', async () => {
     const movements = { from: [home, home, away, home], to: [away, away, home, home], count: [60, 40, 5, 7] };
     const data = { day: [1], 'cases[Ile_de_France]': [null], 'cases[r9_const_x]': [1] };
