@@ -1,4 +1,4 @@
-import { dot } from './columns.js';
+import { addColumns, pick } from './columns.js';
 import { Factor } from './factor.js';
 
 /**
@@ -22,22 +22,26 @@ export function solveActiveSet(
   const taken = new Uint8Array(size);
   const enter = (j: number): void => {
     taken[j] = 1;
-    if (factor.append(Float64Array.from([...active, j], (k) => full[j][k]))) active.push(j);
+    if (factor.append(pick(full[j], [...active, j]))) active.push(j);
   };
   for (let j = 0; j < size; j++) if (x[j] !== 0 || penalties[j] === 0) enter(j);
   for (let moves = 0; moves < 20 * size; moves++) {
-    const step = factor.solve(Float64Array.from(active, (j) => rest[j] - penalties[j] * signs[j]));
+    const step = factor.solve(new Float64Array(active.map((j) => rest[j] - penalties[j] * signs[j])));
     let [share, leaving] = [1, -1];
-    for (const [k, j] of active.entries()) {
+    for (let k = 0; k < active.length; k++) {
+      const j = active[k];
       if (penalties[j] > 0 && step[k] * signs[j] < 0 && -x[j] / step[k] < share)
         [share, leaving] = [-x[j] / step[k], k];
     }
-    const change = new Float64Array(size);
-    for (const [k, j] of active.entries()) change[j] = k === leaving ? -x[j] : share * step[k];
-    for (let j = 0; j < size; j++) {
-      x[j] += change[j];
-      rest[j] -= dot(full[j], change);
-    }
+    const retreat = step.map((value, k) => (k === leaving ? x[active[k]] : -share * value));
+    for (let k = 0; k < active.length; k++) x[active[k]] -= retreat[k];
+    addColumns(
+      active.map((j) => full[j]),
+      retreat,
+      0,
+      size,
+      rest,
+    );
     if (leaving >= 0) {
       // One that leaves without moving would only come back.
       taken[active[leaving]] = Number(share === 0);

@@ -26,17 +26,10 @@ export function addColumns(columns: Columns, by: ArrayLike<number>, from: number
   }
 }
 
-/** Adds to `out` the products of the first `count` columns with `values`, whose first entry stands for row `from`. */
-export function addProducts(
-  columns: Columns,
-  values: Float64Array,
-  from: number,
-  to: number,
-  out: Float64Array,
-  count: number = columns.length,
-): void {
+/** Adds to `out` the products of the columns with `values`, whose first entry stands for row `from`. */
+export function addProducts(columns: Columns, values: Float64Array, from: number, to: number, out: Float64Array): void {
   let j = 0;
-  for (; j + 4 <= count; j += 4) {
+  for (; j + 4 <= columns.length; j += 4) {
     const a = columns[j];
     const b = columns[j + 1];
     const c = columns[j + 2];
@@ -57,7 +50,7 @@ export function addProducts(
     out[j + 2] += r;
     out[j + 3] += s;
   }
-  for (; j < count; j++) {
+  for (; j < columns.length; j++) {
     const a = columns[j];
     let p = 0;
     for (let i = from, k = 0; i < to; i++, k++) p += values[k] * a[i];
@@ -65,16 +58,67 @@ export function addProducts(
   }
 }
 
+/** Adds to two rows of X'WX their first entries, in fours, and returns how many. Each load then serves twice. */
+function addToPair(
+  columns: Columns,
+  [upper, lower]: readonly Float64Array[],
+  [first, second]: readonly Float64Array[],
+  from: number,
+  to: number,
+): number {
+  let j = 0;
+  for (; j + 4 <= upper.length; j += 4) {
+    const a = columns[j];
+    const b = columns[j + 1];
+    const c = columns[j + 2];
+    const d = columns[j + 3];
+    let a1 = 0;
+    let b1 = 0;
+    let c1 = 0;
+    let d1 = 0;
+    let a2 = 0;
+    let b2 = 0;
+    let c2 = 0;
+    let d2 = 0;
+    for (let i = from, k = 0; i < to; i++, k++) {
+      const u = first[k];
+      const v = second[k];
+      a1 += u * a[i];
+      a2 += v * a[i];
+      b1 += u * b[i];
+      b2 += v * b[i];
+      c1 += u * c[i];
+      c2 += v * c[i];
+      d1 += u * d[i];
+      d2 += v * d[i];
+    }
+    upper[j] += a1;
+    upper[j + 1] += b1;
+    upper[j + 2] += c1;
+    upper[j + 3] += d1;
+    lower[j] += a2;
+    lower[j + 1] += b2;
+    lower[j + 2] += c2;
+    lower[j + 3] += d2;
+  }
+  return j;
+}
+
 /** The rows of the lower triangle of X'WX, from row `first` on. */
 export function gramRows(columns: Columns, weights: Float64Array, first = 0): Float64Array[] {
   const rows = columns.slice(first).map((_, k) => new Float64Array(first + k + 1));
-  const weighted = new Float64Array(TILE);
+  const weighted = [new Float64Array(TILE), new Float64Array(TILE)];
   for (let from = 0; from < weights.length; from += TILE) {
     const to = Math.min(from + TILE, weights.length);
-    for (const row of rows) {
-      const column = columns[row.length - 1];
-      for (let i = from; i < to; i++) weighted[i - from] = weights[i] * column[i];
-      addProducts(columns, weighted, from, to, row, row.length);
+    for (let r = 0; r < rows.length; r += 2) {
+      const pair = rows.slice(r, r + 2);
+      for (let k = 0; k < pair.length; k++) {
+        const [column, values] = [columns[first + r + k], weighted[k]];
+        for (let i = from; i < to; i++) values[i - from] = weights[i] * column[i];
+      }
+      const done = pair.length === 2 ? addToPair(columns, pair, weighted, from, to) : 0;
+      for (const [k, row] of pair.entries())
+        addProducts(columns.slice(done, row.length), weighted[k], from, to, row.subarray(done));
     }
   }
   return rows;

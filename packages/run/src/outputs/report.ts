@@ -100,7 +100,7 @@ export async function reportData(run: Run, fit: Fit, ensembles: Ensembles, execu
   ]);
   const own = reportParts(run, fit);
   // A pipeline's prior is not that of the model's few parameters, and its data are no series in time.
-  const { pipeline } = run.checkpoint.plan;
+  const pipeline = summary.pipeline !== undefined;
   const sensitivity = pipeline ? {} : priorSensitivity(run, fit);
   const example = registry.list('example').find(({ id }) => id === run.dataName);
   const citations = [...pluginsOf(run, fit.recipe).map(({ citation }) => citation), RHAT_CITATION, example?.citation];

@@ -1,0 +1,149 @@
+import { mcseMean } from '@motes/diagnostics';
+import { drawPoisson, mean, stream } from '@motes/math';
+import { expect, it } from 'vitest';
+import { designOf, termsAt, thinPlateColumns } from '../src/local/basis.js';
+import { advanceChains, Column, SAMPLERS, warmChains } from '../src/local/chains.js';
+import { selectKnots } from '../src/local/knots.js';
+import { LocalPosterior } from '../src/local/posterior.js';
+import { dot, gramRows } from '../src/regression/columns.js';
+import { fitGlm } from '../src/regression/glm.js';
+import { Lasso } from '../src/regression/lasso.js';
+import { Likelihood } from '../src/regression/likelihood.js';
+import { centroids, occupiedCells } from '../src/space/grid.js';
+import { voronoiNeighbours } from '../src/space/neighbours.js';
+
+const filled = (length, value) => Float64Array.from({ length }, (_, i) => value(i));
+const meanOf = (family, eta) => (family === 'poisson' ? Math.exp(eta) : 1 / (1 + Math.exp(-eta)));
+
+function sitesOf(family, count, field = (x, y) => Math.sin(7 * x) * Math.cos(5 * y)) {
+  const rng = stream(family, count);
+  const [x, y, covariate, offset] = [0, 1, 2, 3].map(() => filled(count, () => rng.uniform()));
+  const size = filled(count, (i) => 1 + (i % 2));
+  const response = filled(count, (i) => {
+    const each = meanOf(family, field(x[i], y[i]) + covariate[i] + offset[i] - 1);
+    if (family === 'poisson') return drawPoisson(rng, size[i] * each);
+    return Number(rng.uniform() < each) + Number(size[i] === 2 && rng.uniform() < each);
+  });
+  return { family, x, y, covariates: [covariate], response, size, offset };
+}
+
+it("finds X'WX for any shape", () => {
+  const rng = stream('gram');
+  const [weights, ...columns] = Array.from({ length: 12 }, () => filled(700, () => rng.normal()));
+  for (const first of [0, 3, 10]) {
+    for (const [k, row] of gramRows(columns, weights, first).entries()) {
+      const weighted = weights.map((weight, i) => weight * columns[first + k][i]);
+      expect([...row]).toEqual(
+        columns.slice(0, first + k + 1).map((column) => expect.closeTo(dot(column, weighted), 9)),
+      );
+    }
+  }
+});
+
+it('fits two groups to their own rates', () => {
+  const columns = [Float64Array.of(1, 1, 1, 1), Float64Array.of(0, 0, 1, 1)];
+  const data = {
+    response: Float64Array.of(1, 2, 7, 1),
+    size: Float64Array.of(5, 7, 9, 1),
+    offset: new Float64Array(4),
+  };
+  const fitted = (family) => [
+    ...fitGlm(new Likelihood({ family, ...data }), columns, new Float64Array(2)).coefficients,
+  ];
+  expect(fitted('poisson')).toEqual([expect.closeTo(Math.log(0.25), 4), expect.closeTo(Math.log(3.2), 4)]);
+  expect(fitted('bernoulli')).toEqual([expect.closeTo(Math.log(1 / 3), 4), expect.closeTo(Math.log(12), 4)]);
+});
+
+it.each(['poisson', 'bernoulli'])("meets the lasso's conditions for %s data", (family) => {
+  const sites = sitesOf(family, 600);
+  const cells = occupiedCells(sites, 100);
+  const fixed = [filled(600, () => 1), sites.covariates[0]];
+  const candidates = thinPlateColumns(sites, centroids(cells, sites), 1);
+  const lasso = new Lasso({ fixed, ridge: 0, candidates, neighbours: voronoiNeighbours(cells.places) }, sites);
+  const columns = [...fixed, ...candidates];
+  for (const share of [1.01, 0.3, 0.01, 0.001]) {
+    const penalty = share * lasso.greatestPenalty;
+    lasso.solve(penalty, 1e-4, 200);
+    const eta = filled(600, (i) =>
+      columns.reduce((sum, column, j) => sum + column[i] * lasso.coefficients[j], sites.offset[i]),
+    );
+    const residuals = filled(600, (i) => sites.response[i] - sites.size[i] * meanOf(family, eta[i]));
+    for (const [j, column] of columns.entries()) {
+      const [pull, sign] = [dot(column, residuals) / penalty, j < 2 ? 0 : Math.sign(lasso.coefficients[j])];
+      if (j < 2 || sign !== 0) expect(pull).toBeCloseTo(sign, 3);
+      else expect(Math.abs(pull)).toBeLessThan(1.001);
+    }
+    expect(lasso.kept.length > 0).toBe(share < 1);
+  }
+});
+
+it('recovers a field from knots chosen on pooled cells, and keeps few where there is none', () => {
+  const settings = { knots: 100, maxKnots: 60, bins: 300, folds: 5, priorSd: 10 };
+  const sites = sitesOf('poisson', 4000);
+  const design = designOf(sites, selectKnots(sites, settings, stream(1)).knots);
+  const { coefficients } = new LocalPosterior(design, sites, {
+    priorSd: 10,
+    varianceShape: 0.5,
+    varianceScale: 0.0005,
+  }).mode();
+  const truth = (i) => Math.sin(7 * sites.x[i]) * Math.cos(5 * sites.y[i]) + sites.covariates[0][i] - 1;
+  // The field's own variance is 0.25, and 60 coefficients would leave about 60 / 7,000.
+  expect(mean(filled(4000, (i) => (dot(termsAt(design.basis, sites, i), coefficients) - truth(i)) ** 2))).toBeLessThan(
+    0.02,
+  );
+  expect(
+    selectKnots(
+      sitesOf('poisson', 4000, () => 0),
+      settings,
+      stream(1),
+    ).knots.x.length,
+  ).toBeLessThan(15);
+});
+
+it.each([
+  ['split-hmc', 'poisson', [0, 1, 0, 2, 0, 5], 3000],
+  ['split-hmc', 'bernoulli', [0, 0, 0, 1, 1, 1], 3000],
+  ['split-hmc', 'poisson', [0, 0, 0, 0, 0, 0], 3000],
+  ['block-rw', 'poisson', [0, 1, 0, 2, 0, 5], 10_000],
+])('%s agrees with quadrature for %s responses %j', (id, family, response, iterations) => {
+  const basis = Float64Array.of(-1, -0.6, -0.1, 0.2, 0.7, 1.4);
+  const ones = filled(6, () => 1);
+  const [priorSd, shape, scale] = [2, 3, 4];
+  // With σ² integrated out δ has a Student t prior, and 1 / σ² given δ has a gamma law.
+  const sums = [0, 0, 0, 0, 0];
+  let mass = 0;
+  for (let beta = -12; beta < 10; beta += 0.1) {
+    for (let delta = -25; delta < 25; delta += 0.1) {
+      let log = -0.5 * (beta / priorSd) ** 2 - (shape + 0.5) * Math.log(scale + delta ** 2 / 2);
+      for (let i = 0; i < 6; i++) {
+        const eta = beta + delta * basis[i];
+        log += response[i] * eta - (family === 'poisson' ? Math.exp(eta) : Math.log1p(Math.exp(eta)));
+      }
+      mass += Math.exp(log);
+      const values = [beta, beta ** 2, delta, delta ** 2, (shape + 0.5) / (scale + delta ** 2 / 2)];
+      for (let k = 0; k < 5; k++) sums[k] += Math.exp(log) * values[k];
+    }
+  }
+  const data = { family, response: Float64Array.from(response), size: ones, offset: new Float64Array(6) };
+  const priors = { priorSd, varianceShape: shape, varianceScale: scale };
+  const posterior = new LocalPosterior({ columns: [ones, basis], fixed: 1 }, data, priors);
+  const warm = warmChains(
+    posterior,
+    SAMPLERS[id],
+    [0, 1].map((chain) => stream(id, chain).key()),
+  );
+  const { rows } = advanceChains(posterior, SAMPLERS[id], warm, iterations, 1);
+  const [first, width] = [Column.coefficients, Column.coefficients + 2];
+  const powers = [
+    [first, 1],
+    [first, 2],
+    [first + 1, 1],
+    [first + 1, 2],
+    [Column.variance, -1],
+  ];
+  for (const [k, [column, power]] of powers.entries()) {
+    const chains = rows.map((values) => filled(iterations, (draw) => values[draw * width + column] ** power));
+    expect(Math.abs(mean(chains.map(mean)) - sums[k] / mass)).toBeLessThan(4 * mcseMean(chains));
+    expect(mcseMean(chains)).toBeLessThan(0.05 * Math.max(1, Math.abs(sums[k] / mass)));
+  }
+});

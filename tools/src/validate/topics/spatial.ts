@@ -1,0 +1,93 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { mean, stream } from '@motes/math';
+import { predictRun } from '@motes/run';
+import { atMost, rounded } from '../../harness/findings.js';
+import { needsData, needsR } from '../../harness/needs.js';
+import { dataFile } from '../../harness/paths.js';
+import { motesFit } from '../../harness/processes.js';
+import { withR } from '../../harness/r-session.js';
+import type { Row } from '../../harness/row.js';
+
+interface Survey {
+  readonly name: string;
+  readonly file: string;
+  readonly family: 'poisson' | 'binomial';
+  readonly response: string;
+  readonly covariates: readonly string[];
+  /** The share of the GLM's root mean square error that ours may have. */
+  readonly target: number;
+}
+
+const TEST_SHARE = 0.2;
+
+/** The test sites have no part in the fit, nor in its choice of the parts and the radius. */
+function heldOutRow({ name, file, family, response, covariates, target }: Survey): Row {
+  return {
+    name,
+    needs: [needsData(file), needsR('mgcv')],
+    async run({ size, scratch, report }) {
+      const [header, ...lines] = readFileSync(dataFile(file), 'utf8').trim().split('\n');
+      const rng = stream(name);
+      const levels = lines.map(() => rng.uniform());
+      const tested = lines.filter((_, k) => levels[k] < TEST_SHARE);
+      const trained = lines.filter(
+        (_, k) => levels[k] >= TEST_SHARE && rng.uniform() * lines.length < size(Infinity, 5000),
+      );
+      const [training, sites, folder] = ['training.csv', 'sites.csv', 'run'].map((each) => join(scratch, each));
+      writeFileSync(training, [header, ...trained].join('\n'));
+      writeFileSync(sites, [header, ...tested].join('\n'));
+      const observed = tested.map((line) => Number(line.split(',')[header.split(',').indexOf(response)]));
+      const error = (means: ArrayLike<number>): number => Math.sqrt(mean(observed.map((z, k) => (z - means[k]) ** 2)));
+      const figures = (means: ArrayLike<number>): string =>
+        family === 'poisson'
+          ? rounded(error(means))
+          : `${rounded(error(means))} (${rounded(100 * mean(observed.map((z, k) => Number(Math.round(means[k]) !== z))))}% misclassified)`;
+
+      const options = [`response=${response}`, `covariates=${covariates}`, ...size([], ['parts=9'])];
+      const model = family === 'poisson' ? 'sglmm-poisson' : 'sglmm-bernoulli';
+      const flags = [...options.flatMap((option) => ['--option', option]), '--seed', name, '--no-report'];
+      const { result, cpuSeconds } = await motesFit(folder, [model, training, ...flags]);
+      const ours = (await predictRun(folder, sites)).columns[2].values;
+      const basisSize = size(300, 100);
+      const { glm, bam } = await withR(['spatial'], async (r) => {
+        const job = [training, sites, response, covariates, family];
+        return {
+          glm: await r<number[]>('glm_predictions', ...job),
+          bam: await r<{ means: number[]; cpuSeconds: number }>('bam_predictions', ...job, basisSize),
+        };
+      });
+      const detail =
+        `ours ${figures(ours)} in ${rounded(cpuSeconds)} s of CPU; GLM ${figures(glm)}; ` +
+        `bam, k = ${basisSize}, ${figures(bam.means)} in ${rounded(bam.cpuSeconds)} s. ${result.notes[0]}`;
+      report(atMost(`held-out error against the GLM's`, error(ours) / error(glm), target, detail));
+      const measured = result.converged ? 'converged' : 'not converged';
+      report({
+        label: 'every local chain',
+        measured,
+        target: 'converged',
+        met: result.converged,
+        detail: result.verdict,
+      });
+    },
+  };
+}
+
+export const rows: readonly Row[] = [
+  heldOutRow({
+    name: 'spatial-trees',
+    file: 'bci-trees/counts.csv',
+    family: 'poisson',
+    response: 'count',
+    covariates: ['elev', 'grad'],
+    target: 0.85,
+  }),
+  heldOutRow({
+    name: 'spatial-clouds',
+    file: 'modis-cloud/pixels.csv',
+    family: 'binomial',
+    response: 'cloud',
+    covariates: ['y'],
+    target: 0.75,
+  }),
+];
