@@ -41,7 +41,9 @@ it('fits, resumes to the same draws on other workers, extends, maps and predicts
     expect(Math.abs(mean - 1)).toBeLessThan(4 * sd);
   const page = readFileSync(report as string, 'utf8');
   expect(page.match(/aria-label="Map: /g)).toHaveLength(4);
-  expect(page).not.toMatch(/<b>|NaN/);
+  expect(page.match(/.{0,40}NaN/g)).toBeNull();
+  // Within a quoted attribute a bracket is only text.
+  expect(page.replace(/="[^"]*"/g, '').match(/.{0,40}<b>/g)).toBeNull();
 
   const stop = new AbortController();
   const onProgress = ({ activity }) => activity === 'Lengthening the chains' && stop.abort();
