@@ -3,6 +3,7 @@ import type {
   EstimateLimits,
   FilterContext,
   NoiseStore,
+  Options,
   ParticleSystem,
   RelaxedResampler,
   Resampler,
@@ -12,6 +13,14 @@ import { normalCdf } from '@motes/math';
 import * as v from 'valibot';
 
 declare module '@motes/core' {
+  interface FilterPlugin<Parsed = unknown> {
+    /**
+     * For a filter whose run over more rows may not begin with its run over fewer: the options under which it
+     * does, or the reason why it cannot. A method that drops a run for good once its estimate is zero needs this.
+     */
+    nesting?(options: Parsed): Options | string;
+  }
+
   interface ResamplerPlugin {
     /**
      * For a resampler that passes derivatives on, whose `create` may refuse. A larger `relaxation` is smoother.

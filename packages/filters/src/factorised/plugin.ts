@@ -14,6 +14,10 @@ export const factorised: FilterPlugin<FactorisedOptions> = {
   citation: 'Empacher (2024), PhD thesis, University of St Andrews, chapter 6',
   obstacle: (model) => (model.lacks('deterministic') ? undefined : 'its states are not random'),
   weighted: ({ shared }) => shared === 'reweight',
+  nesting: ({ shared }) =>
+    shared === 'auto' || shared === 'embedded'
+      ? { shared: 'embedded' }
+      : 'it joins its blocks afresh after each row, unless shared=embedded',
   options: v.object({
     shared: v.optional(v.picklist(['auto', 'embedded', 'appended', 'reweight']), 'auto'),
     ...RESAMPLING_OPTIONS,

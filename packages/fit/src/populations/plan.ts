@@ -1,9 +1,16 @@
 import { planOf } from '@motes/compiler';
-import { type MethodPlugin, type Model, MotesError, type Populations } from '@motes/core';
+import {
+  type FilterPlugin,
+  type MethodPlugin,
+  type Model,
+  MotesError,
+  type Options,
+  type Populations,
+} from '@motes/core';
 import { checkOptions, chooseFilter, chooseMethod } from '../choices.js';
 import type { GoalOptions, PlanOptions } from '../plan.js';
 import type { Problem } from '../problem.js';
-import { approximationOf, createEstimator, isWeighted, pluginsOf, type Recipe } from '../recipe.js';
+import { approximationOf, createEstimator, isWeighted, optionsOf, pluginsOf, type Recipe } from '../recipe.js';
 import type { FitPlan } from '../state.js';
 import { Workbench } from '../tasks/workbench.js';
 import { wholeNumber } from '../values.js';
@@ -25,6 +32,19 @@ export function refuseChainSettings(
   throw new MotesError('bad-setting', `The method "${method}" has no iterations to count or to thin.`, {
     hint: 'Leave out --iterations, --max-iterations and --thin. Its effort follows from --ess, or from --option population=N.',
   });
+}
+
+/** The options under which the filter's run over more rows begins with its run over fewer. */
+function nested(method: MethodPlugin, filter: FilterPlugin, given: Options): Options {
+  const nesting = filter.nesting?.(optionsOf(filter, given));
+  if (typeof nesting !== 'string') return { ...given, ...nesting };
+  throw new MotesError(
+    'unsuitable-method',
+    `The filter "${filter.id}" cannot go row by row for "${method.id}": ${nesting}.`,
+    {
+      hint: 'Leave out --filter and its options, or use --method tempered-smc.',
+    },
+  );
 }
 
 export function planPopulations(
@@ -53,14 +73,15 @@ export function planPopulations(
   const noisy = own || createEstimator(problem, { filter: filter.id, particles, options: given }).noisy;
   chooseMethod(problem, method.id, noisy);
   checkOptions(problem, membersOnly && method.filter ? [method] : [method, filter], given);
-  const first: Recipe = { method: method.id, filter: filter.id, particles, options: given };
-  if (isWeighted(problem, first)) {
+  const setup = { method: method.id, filter: filter.id, options: given };
+  if (isWeighted(problem, setup)) {
     throw new MotesError(
       'unsuitable-method',
       `The filter "${filter.id}" leaves part of the likelihood to a weight, which "${method.id}" would miss.`,
       { hint: 'Use options under which it gives the whole likelihood, or another --filter.' },
     );
   }
+  const first: Recipe = { ...setup, particles, options: populations.rowByRow ? nested(method, filter, given) : given };
   // Whatever the method refuses, it should refuse before a run is made.
   const sampler = new Workbench(problem).sampler(first, size);
   const recipe = { ...first, filter: sampler.filter ?? filter.id };

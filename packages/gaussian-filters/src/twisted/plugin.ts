@@ -27,6 +27,7 @@ export const twisted: FilterPlugin<ResamplingOptions & { passes: number }> = {
   }),
   obstacle: (model) =>
     model.lacks('deterministic') ? momentForms.jacobian.obstacle(model) : 'its states are not random',
+  nesting: () => 'each new row changes how it resamples at all the earlier ones',
   create: (context) =>
     filterLookingAhead(context, (system) => {
       const form = formOf((system as CompiledSystem).compiled.plan);
