@@ -1,12 +1,16 @@
-import { API_VERSION, type MethodPlugin, type Plugin } from '@motes/core';
+import type { MethodPlugin, Plugin } from '@motes/core';
 import { metropolisKernel } from '@motes/mcmc';
 import * as v from 'valibot';
+import { common } from './common.js';
 import { type SequentialOptions, sequentialKernel } from './sequential.js';
+import { simulationPlugins } from './simulation-plugins.js';
 
-const common = {
+export type { DataSet, Rows } from './data-set.js';
+export { defineSummaries, type SummariesDefinition, type SummariesPlugin } from './summaries/plugin.js';
+
+const onePath = {
+  ...common,
   kind: 'method',
-  apiVersion: API_VERSION,
-  package: '@motes/likelihood-free',
   needs: ['simulation', 'observation-density'],
   citation: 'Golightly and Wilkinson (2011), Interface Focus 1, 807–820',
   particles: 1,
@@ -14,7 +18,7 @@ const common = {
 } as const;
 
 const block: MethodPlugin = {
-  ...common,
+  ...onePath,
   id: 'likelihood-free-mcmc',
   summary: 'Proposes parameters with one whole simulated path; for short or very noisy series',
   exactness: 'exact',
@@ -27,7 +31,7 @@ const count = (otherwise: number, most: number): v.GenericSchema<number | undefi
   v.optional(v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(most)), otherwise);
 
 const sequential: MethodPlugin<SequentialOptions> = {
-  ...common,
+  ...onePath,
   id: 'sequential-likelihood-free-mcmc',
   summary: 'Takes in one row at a time, by an independence sampler on a jittered sample',
   exactness: {
@@ -42,4 +46,4 @@ const sequential: MethodPlugin<SequentialOptions> = {
   create: sequentialKernel,
 };
 
-export const likelihoodFreePlugins: readonly Plugin[] = [block, sequential];
+export const likelihoodFreePlugins: readonly Plugin[] = [block, sequential, ...simulationPlugins];

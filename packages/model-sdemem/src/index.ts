@@ -1,3 +1,6 @@
 import type { Plugin } from '@motes/core';
+import { tumourPlugins } from './tumour.js';
+import { tumourSummaries } from './tumour-summaries.js';
 
-export const sdememPlugins: readonly Plugin[] = [];
+// The kind of the summaries is declared by `@motes/likelihood-free`, which this package does not need.
+export const sdememPlugins: readonly Plugin[] = [...tumourPlugins, ...(tumourSummaries as readonly Plugin[])];

@@ -1,0 +1,123 @@
+import { MotesError, type Point, type Rng } from '@motes/core';
+import { cholesky, moments, multiplyTransposed, stream } from '@motes/math';
+import { acceptanceLevel, locate } from '@motes/mcmc';
+import { once, type Subject } from '../common.js';
+import { summariesFor } from '../summaries/screen.js';
+import { type SummarySet, SummarySimulator } from '../summaries/summariser.js';
+import { type AbcOptions, type Distance, distanceFrom, PILOT_HITS, spreadsOf, toleranceFor } from './distance.js';
+
+const MOST_ROUNDS = 40;
+const KEPT_SHARE = 0.2;
+/** The approach ends once a round renews less than this share of the nearest simulations. */
+const LEAST_RENEWAL = 0.15;
+/** The tolerance is one that a cloud of about this much counted work meets once. */
+const WORK_PER_HIT = 5e5;
+const FEWEST_PER_HIT = 25;
+/** With few summaries, a rarer hit would sharpen nothing. */
+const MOST_PER_HIT_AND_SUMMARY = 50;
+const TIMED_SIMULATIONS = 32;
+
+interface Trial {
+  readonly point: Point;
+  readonly summaries: Float64Array;
+}
+
+export interface Calibration {
+  readonly set: SummarySet;
+  readonly distance: Distance;
+  readonly tolerance: number;
+  /** About how many simulations near the posterior it takes to meet the tolerance. */
+  readonly simulationsPerHit: number;
+}
+
+/** Moves from the nearest trials by their own spread, as far as the prior allows; or else draws from the prior. */
+function proposer({ model }: Subject, nearest: readonly Trial[], rng: Rng): () => Point | undefined {
+  const { parameters } = model;
+  const { length } = parameters.names;
+  if (nearest.length <= length + 1) return () => locate(model, parameters.unconstrain(parameters.draw(rng)));
+  const factor = cholesky(moments(nearest.map(({ point }) => point.position)).covariance);
+  return () => {
+    const { point } = nearest[Math.floor(rng.uniform() * nearest.length)];
+    const normals = point.position.map(() => rng.normal());
+    const step = multiplyTransposed(factor, normals, length, new Float64Array(length));
+    const moved = locate(
+      model,
+      step.map((value, k) => value + point.position[k]),
+    );
+    return moved && moved.logPrior - point.logPrior > acceptanceLevel(rng) ? moved : point;
+  };
+}
+
+/** Closes in on parameters whose simulations are like the data, and scales the distance anew in each round (Prangle 2017). */
+function approach(
+  subject: Subject,
+  set: SummarySet,
+  options: AbcOptions,
+  rng: Rng,
+): { nearest: Trial[]; scales: Float64Array } {
+  const simulator = new SummarySimulator(subject, set, 1);
+  const tries = Math.max(200, 60 * subject.model.parameters.names.length);
+  let scales: Float64Array = simulator.observed.map(() => 1);
+  let nearest: Trial[] = [];
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    const propose = proposer(subject, nearest, rng);
+    const fresh = new Set<Trial>();
+    for (let k = 0; k < tries; k++) {
+      const point = propose();
+      if (point)
+        simulator.run({ theta: point.theta, rng, count: 1 }, (summaries) =>
+          fresh.add({ point, summaries: summaries.slice() }),
+        );
+    }
+    if (options.scale === 'mad')
+      scales = spreadsOf(
+        Array.from(fresh, ({ summaries }) => summaries),
+        scales,
+      );
+    const distance = distanceFrom(simulator.observed, scales, options);
+    nearest = [...nearest, ...fresh]
+      .map((trial) => ({ trial, distance: distance(trial.summaries) }))
+      .sort((a, b) => a.distance - b.distance || 0)
+      .slice(0, KEPT_SHARE * tries)
+      .map(({ trial }) => trial);
+    if (nearest.filter((trial) => fresh.has(trial)).length < LEAST_RENEWAL * nearest.length) break;
+  }
+  return { nearest, scales };
+}
+
+export function allLost(): MotesError {
+  return new MotesError('no-start', 'Nearly every simulation of the pilot was lost, so no tolerance could be chosen.', {
+    hint: 'Look at the model with "motes simulate", and give priors that cover only plausible values.',
+  });
+}
+
+function runPilot(subject: Subject, options: AbcOptions): Calibration {
+  const set = summariesFor(subject, options.summaries);
+  const rng = stream('abc', 'pilot');
+  const { nearest, scales } = approach(subject, set, options, rng);
+  const sites = nearest.slice(0, PILOT_HITS).map(({ point }) => point.theta);
+  if (sites.length === 0) throw allLost();
+  const simulator = new SummarySimulator(subject, set, TIMED_SIMULATIONS);
+  const work = sites.reduce(
+    (total, theta) => total + simulator.sample({ theta, rng, count: TIMED_SIMULATIONS }).tally.work,
+    0,
+  );
+  const affordable = (WORK_PER_HIT * TIMED_SIMULATIONS * sites.length) / work;
+  const count = Math.ceil(Math.max(FEWEST_PER_HIT, Math.min(affordable, MOST_PER_HIT_AND_SUMMARY * set.used.length)));
+  const points = sites.flatMap((theta) => simulator.sample({ theta, rng, count }).points);
+  if (points.length === 0) throw allLost();
+  const distance = distanceFrom(
+    simulator.observed,
+    options.scale === 'mad' ? spreadsOf(points, scales) : scales,
+    options,
+  );
+  const distances = points.map(distance);
+  const tolerance = options.tolerance === 'auto' ? toleranceFor(distances) : options.tolerance;
+  const hits = distances.filter((each) => each <= tolerance).length;
+  return { set, distance, tolerance, simulationsPerHit: Math.ceil((count * sites.length) / Math.max(1, hits)) };
+}
+
+/** Scales the distance by the spread of the summaries near the posterior, and chooses a tolerance by counted work. */
+export function calibrate(subject: Subject, options: AbcOptions): Calibration {
+  return once(subject, ['abc', options], () => runPilot(subject, options));
+}

@@ -1,0 +1,195 @@
+import { defineModel } from '@motes/compiler';
+import { createProblem, fit, loglik } from '@motes/fit';
+import { normalCdf, stream, variance } from '@motes/math';
+import { describe, expect, it } from 'vitest';
+import {
+  AR,
+  average,
+  expectNear,
+  expectPosterior,
+  logNormal,
+  quadrature,
+  refusal,
+  rowsOf,
+} from '../../fit/test/support.js';
+import { fitGaussian, logGaussian } from '../src/gaussian.js';
+import { estimates, estimatorOf, FOUR, NORMAL_MEAN } from './support.js';
+
+const seOf = (values) => Math.sqrt(variance(values) / values.length);
+const expectUnbiased = (values, truth) => {
+  expectNear(average(values), truth, seOf(values));
+  expect(seOf(values)).toBeLessThan(0.03 * truth);
+};
+const chanceWithin = (mu, tolerance) => normalCdf((1 + tolerance - mu) / 0.5) - normalCdf((1 - tolerance - mu) / 0.5);
+const abcPosterior = (tolerance) =>
+  quadrature((mu) => logNormal(mu, 0, 1) + Math.log(chanceWithin(mu, tolerance)), -3, 4)();
+
+describe('ABC on a normal mean', () => {
+  const options = { summaries: 'mean', scale: 'none', tolerance: 0.8 };
+
+  it.each(['abc-rejection', 'abc-mcmc'])('%s has the exact ABC posterior of its tolerance', async (method) => {
+    const result = await fit(await createProblem(NORMAL_MEAN, FOUR), { method, options, seed: 1, ess: 2000 });
+    // Its sd is 0.56, and that of the true posterior 0.45.
+    expectPosterior(result, 'mu', abcPosterior(0.8));
+    expect(result.summary.exactness).toBe('approximate');
+  });
+
+  it('estimates the chance of a hit without bias, over several batches', async () => {
+    const estimator = estimatorOf(await createProblem(NORMAL_MEAN, FOUR), 'abc', 601, options);
+    expectUnbiased(estimates(estimator, [-0.2], 50), chanceWithin(-0.2, 0.8));
+  });
+
+  it('chooses and reports a tolerance, and finds a start under a prior a thousand times too wide', async () => {
+    const problem = await createProblem(NORMAL_MEAN.replace('sd = 1', 'sd = 500'), FOUR);
+    const result = await fit(problem, { method: 'abc-mcmc', options: { summaries: 'mean' }, seed: 1 });
+    expectPosterior(result, 'mu', { mean: 1, sd: 0.5 });
+    const { parameters, particles } = result.summary;
+    expect(parameters['abc.tolerance'].mean).toBeLessThan(0.1);
+    expect(parameters['abc.simulations'].mean).toBe(particles);
+  });
+
+  it('scales the distance, so that the units of a column do not matter', async () => {
+    const chance = async (unit) => {
+      const text = `${NORMAL_MEAN}\nobserve z ~ Normal(mean = ${unit} * mu, sd = ${unit})`;
+      const problem = await createProblem(text, { y: [1], z: [0.5 * unit] });
+      return estimates(estimatorOf(problem, 'abc', 2000), [0.7], 1)[0];
+    };
+    expect(await chance(1)).toBeGreaterThan(0);
+    expect(await chance(1024)).toBe(await chance(1));
+  });
+});
+
+describe('synthetic likelihood', () => {
+  it('is unbiased for Gaussian summaries by the estimate of Ghurye and Olkin, and not by the plain one', () => {
+    const rng = stream('ghurye-olkin');
+    const x = Float64Array.of(1, 0.4);
+    const fits = Array.from({ length: 20_000 }, () =>
+      fitGaussian(
+        Array.from({ length: 10 }, () => {
+          const first = rng.normal();
+          return Float64Array.of(first, 0.8 * first + 0.5 * rng.normal());
+        }),
+      ),
+    );
+    const truth = Math.exp(logNormal(1, 0, 1) + logNormal(0.4, 0.8, 0.25));
+    const [unbiased, plain] = [true, false].map((kind) => fits.map((each) => Math.exp(logGaussian(each, x, kind))));
+    expectUnbiased(unbiased, truth);
+    expect(Math.abs(average(plain) - truth)).toBeGreaterThan(8 * seOf(plain));
+  });
+
+  const PANEL = `unit id\ncovariate dose unit\n${AR.replace('c + 0.7', 'c * dose + 0.7')}`;
+  const RAGGED = {
+    id: ['a', 'a', 'a', 'b', 'b'],
+    time: [1, 2, 4, 2, 3],
+    dose: [1, 1, 1, 3, 3],
+    y: [0.3, null, 1.5, 2.8, 3.1],
+  };
+  const LAGGED = 'param c ~ Normal(mean = 0, sd = 1)\nobserve y ~ Normal(mean = c + 0.8 * lag(y, default = 2), sd = 1)';
+
+  it.each([
+    ['a ragged panel with a blank and a covariate', PANEL, RAGGED],
+    ['a model that reads earlier data, some of them blank', LAGGED, rowsOf([2, 1.5, null, 2.4])],
+  ])('is the true likelihood of Gaussian data that are their own summaries: %s', async (_, text, data) => {
+    const problem = await createProblem(text, data);
+    const truth = Math.exp(loglik(problem, { c: 0.5 }, { repeats: 1 }).logLikelihood);
+    expectUnbiased(estimates(estimatorOf(problem, 'synthetic', 30, { summaries: 'data' }), [0.5], 500), truth);
+  });
+
+  it('takes off the share of simulations that are lost', async () => {
+    const text = `param c ~ Normal(mean = 0, sd = 1)\nstate x = 0\nnext x ~ Normal(mean = 0, sd = 1)\ndomain x in [0, inf]
+      boundary reject\nobserve y ~ Normal(mean = c, sd = 1)`;
+    const problem = await createProblem(text, rowsOf([0.4]));
+    expectUnbiased(estimates(estimatorOf(problem, 'synthetic', 60), [0], 200), Math.exp(logNormal(0.4, 0, 1)) / 2);
+  });
+
+  it('fits with no tuning, where the observations have no density', async () => {
+    const text = 'param mu ~ Normal(mean = 0, sd = 1)\nstate x = 0\nnext x ~ Normal(mean = mu, sd = 1)\nobserve y = x';
+    const result = await fit(await createProblem(text, rowsOf(FOUR.y)), { method: 'synthetic-likelihood', seed: 1 });
+    expectPosterior(result, 'mu', { mean: 0.8, sd: Math.sqrt(0.2) });
+    expect(result.summary.approximation).toContain('Gaussian');
+  });
+
+  const definition = {
+    parameters: { mu: 'Normal(mean = 0, sd = 1)' },
+    states: ['x'],
+    observed: { y: 'real' },
+    initial: () => ({ x: 0 }),
+    advance(state, { theta, rng }) {
+      state.x = theta.mu + rng.normal();
+    },
+    logDensity() {
+      throw new Error('no density');
+    },
+  };
+
+  it('serves a model of functions, and never asks it for a density', async () => {
+    const problem = await createProblem(
+      await defineModel({ ...definition, observe: ({ x }) => ({ y: x }) }),
+      rowsOf(FOUR.y),
+    );
+    const values = estimates(estimatorOf(problem, 'synthetic', 20, { summaries: 'mean' }), [0.7], 200);
+    expectUnbiased(values, Math.exp(logNormal(1, 0.7, 0.25)));
+  });
+
+  it.each([
+    [undefined, 'cannot draw its observations'],
+    [() => ({}), 'drew NaN for "y" at time 1'],
+  ])('refuses a model of functions that draws no data', async (observe, words) => {
+    const problem = await createProblem(await defineModel({ ...definition, observe }), rowsOf(FOUR.y));
+    expect((await refusal(() => estimatorOf(problem, 'synthetic', 20))).message).toContain(words);
+  });
+});
+
+describe('kde', () => {
+  it('nears the density widened by its kernel, for units with the same design and with another', async () => {
+    const text = `unit id\ncovariate dose unit\n${NORMAL_MEAN.replace('mean = mu', 'mean = mu * dose')}`;
+    const problem = await createProblem(text, { id: [1, 2, 3, 4], dose: [1, 4, 1, 2], y: [0.6, 2.1, 0.2, null] });
+    const widened = 1 + (0.9 * 2000 ** -0.2) ** 2;
+    const truth = Math.exp(logNormal(0.6, 0.5, widened) + logNormal(2.1, 2, widened) + logNormal(0.2, 0.5, widened));
+    expectUnbiased(estimates(estimatorOf(problem, 'kde', 2000), [0.5], 30), truth);
+  });
+
+  it('can be of summaries', async () => {
+    const estimator = estimatorOf(await createProblem(NORMAL_MEAN, FOUR), 'kde', 2000, { summaries: 'mean' });
+    expectUnbiased(
+      estimates(estimator, [0.5], 30),
+      Math.exp(logNormal(1, 0.5, 0.25 * (1 + (0.9 * 2000 ** -0.2) ** 2))),
+    );
+  });
+});
+
+describe('direct Monte Carlo', () => {
+  it('is unbiased, and noisier than the filter that resamples', async () => {
+    const problem = await createProblem(AR, rowsOf([0.3, 1.5, null, 0.8, 2, 1.1]));
+    const { logLikelihood } = loglik(problem, { c: 0.5 }, { filter: 'kalman', repeats: 1 });
+    const [direct, filtered] = ['direct-monte-carlo', 'bootstrap'].map((id) =>
+      estimates(estimatorOf(problem, id, 20), [0.5], 4000),
+    );
+    expectUnbiased(direct, Math.exp(logLikelihood));
+    expect(variance(direct)).toBeGreaterThan(1.5 * variance(filtered));
+  });
+});
+
+describe('choosing', () => {
+  it('takes none of these unasked', async () => {
+    const counts = 'param p ~ Beta(a = 1, b = 1)\nstate n = 9\nnext n ~ Binomial(n = n, p = p)\nobserve y = n';
+    expect(loglik(await createProblem(counts, rowsOf([7, 5])), { p: 0.8 }).filter).not.toBe('direct-monte-carlo');
+    const hard = 'param a ~ Beta(a = 1, b = 1)\nstate x = 1\nnext x ~ Gamma(shape = a + x, rate = 1)\nobserve y = x';
+    const { message, hint } = await refusal(async () => fit(await createProblem(hard, rowsOf([0.7, 0.5]))));
+    expect(message).toContain('No exact filter');
+    expect(hint).toContain('--filter synthetic');
+  });
+
+  it.each(['bootstrap', 'synthetic'])('refuses to run abc-mcmc on the filter %s', async (filter) => {
+    const error = await refusal(async () =>
+      fit(await createProblem(NORMAL_MEAN, FOUR), { method: 'abc-mcmc', filter }),
+    );
+    expect(error.message).toContain('and no other');
+  });
+
+  it('refuses to judge only the first rows', async () => {
+    const estimator = estimatorOf(await createProblem(NORMAL_MEAN, FOUR), 'synthetic', 20);
+    const error = await refusal(() => estimator.estimate(Float64Array.of(0), [1, 2, 3, 4], { rows: 2 }));
+    expect(error.message).toContain('as a whole');
+  });
+});
