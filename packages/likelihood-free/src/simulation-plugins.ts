@@ -9,7 +9,7 @@ import {
 import { stream } from '@motes/math';
 import * as v from 'valibot';
 import { ABC_OPTIONS, type AbcOptions } from './abc/distance.js';
-import { abcEstimator } from './abc/estimator.js';
+import { type AbcFilterOptions, abcEstimator } from './abc/estimator.js';
 import { rejectionSampler } from './abc/rejection.js';
 import { bySimulation } from './common.js';
 import { type KdeOptions, kdeEstimator } from './kde.js';
@@ -25,13 +25,21 @@ const ONLY_SUMMARIES = { approximate: 'it conditions on summaries, not on all th
 
 const filter = { ...bySimulation, kind: 'filter' } as const;
 
-const abc: FilterPlugin<AbcOptions> = {
+const abc: FilterPlugin<AbcFilterOptions> = {
   ...filter,
   id: 'abc',
   summary: "The share of simulations whose summaries are within a tolerance of the data's",
   exactness: { approximate: 'a simulation need only come within the tolerance' },
   citation: MARJORAM,
-  options: ABC_OPTIONS,
+  options: v.intersect([
+    ABC_OPTIONS,
+    v.object({
+      simulations: v.optional(
+        v.union([v.pipe(v.number(), v.integer(), v.minValue(1), v.maxValue(1e7)), v.literal('auto')]),
+        'auto',
+      ),
+    }),
+  ]),
   create: abcEstimator,
 };
 
@@ -77,7 +85,7 @@ const direct: FilterPlugin = {
 function chainOn(
   { id: filterId }: Pick<FilterPlugin, 'id'>,
   reported: readonly string[],
-  info: Pick<MethodPlugin, 'id' | 'summary' | 'citation'>,
+  info: Pick<MethodPlugin, 'id' | 'summary' | 'citation' | 'particles'>,
 ): MethodPlugin<{ readonly proposal: string }> {
   return {
     ...bySimulation,
@@ -119,6 +127,8 @@ export const simulationPlugins: readonly Plugin[] = [
   rejection,
   chainOn(abc, ['tolerance', 'simulations', 'summaries'], {
     id: 'abc-mcmc',
+    // The usual tuning would chase the tails, where hits are as rare as one likes, so the pilot sets the number.
+    particles: 1,
     summary: "A chain that moves only where simulated summaries come near the data's",
     citation: MARJORAM,
   }),

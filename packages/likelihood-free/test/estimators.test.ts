@@ -43,9 +43,11 @@ describe('ABC on a normal mean', () => {
     const problem = await createProblem(NORMAL_MEAN.replace('sd = 1', 'sd = 500'), FOUR);
     const result = await fit(problem, { method: 'abc-mcmc', options: { summaries: 'mean' }, seed: 1 });
     expectPosterior(result, 'mu', { mean: 1, sd: 0.5 });
-    const { parameters, particles } = result.summary;
+    const { parameters } = result.summary;
     expect(parameters['abc.tolerance'].mean).toBeLessThan(0.1);
-    expect(parameters['abc.simulations'].mean).toBe(particles);
+    // A hit has chance about 0.56 · tolerance, and there should be about one in an estimate.
+    const hits = 0.56 * parameters['abc.tolerance'].mean * parameters['abc.simulations'].mean;
+    expect(Math.abs(Math.log(hits))).toBeLessThan(1);
   });
 
   it('scales the distance, so that the units of a column do not matter', async () => {

@@ -4,15 +4,22 @@ import { SummarySimulator } from '../summaries/summariser.js';
 import type { AbcOptions } from './distance.js';
 import { calibrate } from './pilot.js';
 
+export interface AbcFilterOptions extends AbcOptions {
+  readonly simulations: number | 'auto';
+}
+
 /** The share of simulations within the tolerance: an unbiased estimate of the chance of that. */
-export function abcEstimator(context: FilterContext<AbcOptions>): Estimator {
-  const { series, particles, options } = context;
+export function abcEstimator(context: FilterContext<AbcFilterOptions>): Estimator {
+  const { series, particles } = context;
+  const { simulations: asked, ...options } = context.options;
   const { set, distance, tolerance, simulationsPerHit } = calibrate(context, options);
-  const simulator = new SummarySimulator(context, set, particles);
-  const settings = { tolerance, simulations: particles, summaries: set.used.length };
+  // One particle is what `abc-mcmc` has unless the user gives a number.
+  const simulations = asked !== 'auto' ? asked : particles > 1 ? particles : simulationsPerHit;
+  const simulator = new SummarySimulator(context, set, simulations);
+  const settings = { tolerance, simulations, summaries: set.used.length };
   return simulatedEstimator(series, settings, ({ searching, floor, ...attempt }) => {
     if (floor > 0) return NOTHING;
-    const count = searching ? Math.max(particles, simulationsPerHit) : particles;
+    const count = searching ? Math.max(simulations, simulationsPerHit) : simulations;
     let [hits, nearest] = [0, Infinity];
     const tally = simulator.run({ ...attempt, count }, (summaries) => {
       const far = distance(summaries);
@@ -22,6 +29,6 @@ export function abcEstimator(context: FilterContext<AbcOptions>): Estimator {
     if (hits > 0 || !searching) return { ...tally, logLikelihood: Math.log(hits / count) };
     // A search is led on by the nearest miss: the volume of a ball that reaches it, and a tail that falls beyond.
     const excess = (nearest - tolerance) / (tolerance || 1);
-    return { ...tally, logLikelihood: -Math.log(count) - set.used.length * Math.log1p(excess) - excess };
+    return { ...tally, logLikelihood: -Math.log(count) - set.used.length * (Math.log1p(excess) + excess) };
   });
 }

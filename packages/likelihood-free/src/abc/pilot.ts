@@ -11,7 +11,7 @@ const KEPT_SHARE = 0.2;
 /** The approach ends once a round renews less than this share of the nearest simulations. */
 const LEAST_RENEWAL = 0.15;
 /** The tolerance is one that a cloud of about this much counted work meets once. */
-const WORK_PER_HIT = 5e5;
+const WORK_PER_HIT = 2.5e5;
 const FEWEST_PER_HIT = 25;
 /** With few summaries, a rarer hit would sharpen nothing. */
 const MOST_PER_HIT_AND_SUMMARY = 50;
@@ -95,7 +95,9 @@ function runPilot(subject: Subject, options: AbcOptions): Calibration {
   const set = summariesFor(subject, options.summaries);
   const rng = stream('abc', 'pilot');
   const { nearest, scales } = approach(subject, set, options, rng);
-  const sites = nearest.slice(0, PILOT_HITS).map(({ point }) => point.theta);
+  // Repeated selection leaves the nearest narrower than the posterior, where hits would be easier than a chain finds them.
+  const propose = proposer(subject, nearest, rng);
+  const sites = Array.from({ length: PILOT_HITS }, propose).flatMap((point) => (point ? [point.theta] : []));
   if (sites.length === 0) throw allLost();
   const simulator = new SummarySimulator(subject, set, TIMED_SIMULATIONS);
   const work = sites.reduce(
