@@ -93,8 +93,11 @@ export function dataRows(
   const used = ({ cells }: Row): Cell[] => numeric.map((position) => cells[position] ?? '');
   // Without times, a row of data is known by a number, or by a mark for a missing one.
   const marksData = (cell: Cell): boolean => looksLikeTime(cell) || (cell !== '' && isMissing(cell));
+  const labels = positions.filter((position) => position >= 0 && !numeric.includes(position));
+  const lacksOnlyNumbers = (row: Row): boolean =>
+    labels.length > 1 && labels.every((position) => row.cells[position]) && used(row).every((cell) => cell === '');
   const timeless = (row: Row): boolean =>
-    timed ? !looksLikeTime(row.cells[positions[0]]) : !used(row).some(marksData);
+    timed ? !looksLikeTime(row.cells[positions[0]]) : !used(row).some(marksData) && !lacksOnlyNumbers(row);
   const isValue = (cell: Cell): boolean => isNumber(cell) || /^[<>≤≥~] ?\d/.test(String(cell));
   const isText = (row: Row): boolean => timeless(row) && !used(row).some(isValue);
   const isSummary = (row: Row): boolean => timeless(row) && row.cells.some((cell) => SUMMARY.test(String(cell)));

@@ -85,3 +85,9 @@ it('takes whole counts from the Gaussian paths of an approximate fit', async () 
   }
   expect(paths).toBe(10);
 });
+
+it('gives no likelihood where Euler steps make a variance negative', async () => {
+  const problem = await problemOf('oak-moth', MOTH);
+  const choices = { filter: 'lna-incidence', options: { eulerStep: 0.5 } };
+  expect(known(problem, { gamma: 9, sigma_beta: 0.64, rho: 0.64 }, choices)).toBe(-Infinity);
+});

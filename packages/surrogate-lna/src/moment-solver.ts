@@ -100,6 +100,9 @@ export class MomentSolver {
       for (let k = 0; k < y.length; k++) y[k] += length * slopes[k];
     }
     this.solver.evaluations += steps;
+    // Steps that are too long can make a variance negative, and the filter would take such a count for a certain one.
+    const { dimension } = this.form;
+    for (let i = 0; i < dimension; i++) if (y[dimension + packed(i, i)] < 0) return false;
     return y.every(Number.isFinite);
   }
 
