@@ -128,6 +128,9 @@ importers:
       tinypool:
         specifier: ^2.0.0
         version: 2.2.0
+      valibot:
+        specifier: ^1.6.0
+        version: 1.6.0(typescript@5.9.3)
 
   packages/filters:
     dependencies:

@@ -4,7 +4,7 @@ import { collect, column, filled, number, option, pathCount, positive } from './
 
 /** Every flag, as commander hands it over. A command has those of its groups. */
 export interface Flags
-  extends Omit<FitRequest, 'model' | 'options' | 'plugins' | 'table' | 'onNote'>,
+  extends Omit<FitRequest, 'model' | 'options' | 'plugins' | 'table' | 'onNote' | 'detach'>,
     NonNullable<FitRequest['table']> {
   readonly option?: Record<string, unknown>;
   readonly plugin?: string[];
@@ -25,7 +25,7 @@ export const jsonFlag: Group = (command) => command.option('--json', 'print the 
 export const workersFlag: Group = (command) =>
   command.option(
     '--workers <n>',
-    'threads; the results do not depend on it (default: one per core)',
+    'threads or jobs; the results do not depend on it (default: one per core, or one job per chain)',
     number('--workers'),
   );
 

@@ -8,6 +8,7 @@ import { addComparing } from './commands/comparing.js';
 import { addExploring } from './commands/exploring.js';
 import { addFitting } from './commands/fitting.js';
 import { addImport } from './commands/importing.js';
+import { addJobs } from './commands/jobs.js';
 import { addPredicting } from './commands/predicting.js';
 import { Exit, isAbort, type Outcome } from './exit.js';
 import { printable } from './print/text.js';
@@ -48,6 +49,7 @@ export async function main(args: readonly string[]): Promise<number> {
     .configureOutput({ outputError: (text, write) => write(printable(text)) })
     .exitOverride();
   addFitting(program, outcome);
+  addJobs(program, outcome);
   addExploring(program);
   addImport(program);
   addAfter(program);

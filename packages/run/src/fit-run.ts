@@ -2,9 +2,9 @@ import { join } from 'node:path';
 import { isMotesError } from '@motes/core';
 import {
   type Checkpoint,
-  continueFit,
   type Fit,
   type FitControl,
+  type FitExecutor,
   firstCheckpoint,
   fitGoal,
   type GoalOptions,
@@ -15,6 +15,7 @@ import {
   withNewRows,
 } from '@motes/fit';
 import { readSeries, type TableOptions } from '@motes/io';
+import { continueOn } from './continue-on.js';
 import { type SavedCheckpoint, saveCheckpoint } from './folder/checkpoint-file.js';
 import { DERIVED_FILES, holdsChains, holdsRun, removeRun } from './folder/layout.js';
 import { withLock } from './folder/lock.js';
@@ -25,11 +26,9 @@ import { packageVersions } from './folder/versions.js';
 import { type LoadedProblem, loadProblem, type ProblemRequest } from './load-problem.js';
 import { writeResampled } from './outputs/resampled.js';
 import { checkOutputOptions, writeOutputs } from './outputs/write-outputs.js';
-import { checkWorkers, withWorkers } from './workers.js';
+import { chooseExecutor, type ExecutorChoice, withExecutor } from './workers.js';
 
-export interface RunControl extends Omit<FitControl, 'executor'>, OutputOptions {
-  /** Threads. Default: one for each core. The draws do not depend on it. */
-  readonly workers?: number;
+export interface RunControl extends Omit<FitControl, 'executor'>, OutputOptions, ExecutorChoice {
   /** Called once the folder holds a run that can be resumed. */
   readonly onStart?: (folder: string) => void;
   /** Called when sampling has ended, before the paths and the report are made. */
@@ -56,45 +55,47 @@ const PIPELINE_WORKERS = 16;
 
 async function drive(run: Run, checkpoint: Checkpoint, control: RunControl): Promise<FittedRun> {
   control.onStart?.(run.folder);
-  return withWorkers(
-    run,
-    control.workers,
-    checkpoint.plan.pipeline ? PIPELINE_WORKERS : checkpoint.plan.chains,
-    async (executor) => {
-      const recorder = new Recorder(run);
-      let fit: Fit;
-      let latest = checkpoint;
-      try {
-        fit = await continueFit(run, checkpoint, {
-          ...control,
-          executor,
-          draws: run.draws,
-          onRound(reached, added) {
-            latest = reached;
-            recorder.record(reached, added);
-          },
-        });
-        recorder.save();
-      } catch (error) {
-        recorder.salvage();
-        throw error;
-      } finally {
-        recorder.close();
-      }
-      writeResampled(run.folder, latest, fit.draws);
-      control.onSampled?.(fit);
-      const outputs = { paths: control.paths ?? run.outputs.paths, report: control.report ?? run.outputs.report };
-      return {
-        ...fit,
-        folder: run.folder,
-        report: outputs.report === false || fit.draws.length === 0 ? undefined : join(run.folder, DERIVED_FILES.report),
-        notes: await writeOutputs({ ...run, checkpoint: { ...run.checkpoint, goal: latest.goal } }, fit, outputs, {
-          executor,
-          signal: control.signal,
-        }),
-      };
-    },
-  );
+  const useful = checkpoint.plan.pipeline ? PIPELINE_WORKERS : checkpoint.plan.chains;
+  return withExecutor(run, control, useful, (executor) => driveOn(executor, run, checkpoint, control));
+}
+
+async function driveOn(
+  executor: FitExecutor,
+  run: Run,
+  checkpoint: Checkpoint,
+  control: RunControl,
+): Promise<FittedRun> {
+  const recorder = new Recorder(run);
+  let fit: Fit;
+  let latest = checkpoint;
+  try {
+    fit = await continueOn(executor, run, checkpoint, {
+      ...control,
+      draws: run.draws,
+      onRound(reached, added) {
+        latest = reached;
+        recorder.record(reached, added);
+      },
+    });
+    recorder.save();
+  } catch (error) {
+    recorder.salvage();
+    throw error;
+  } finally {
+    recorder.close();
+  }
+  writeResampled(run.folder, latest, fit.draws);
+  control.onSampled?.(fit);
+  const outputs = { paths: control.paths ?? run.outputs.paths, report: control.report ?? run.outputs.report };
+  return {
+    ...fit,
+    folder: run.folder,
+    report: outputs.report === false || fit.draws.length === 0 ? undefined : join(run.folder, DERIVED_FILES.report),
+    notes: await writeOutputs({ ...run, checkpoint: { ...run.checkpoint, goal: latest.goal } }, fit, outputs, {
+      executor,
+      signal: control.signal,
+    }),
+  };
 }
 
 function filterFor(request: FitRequest, { registry, otherOptions }: LoadedProblem): string | undefined {
@@ -103,7 +104,7 @@ function filterFor(request: FitRequest, { registry, otherOptions }: LoadedProble
   return choices.some((choice) => choice !== undefined) ? filter : registry.get('example', model).filter;
 }
 
-/** Fits a model to a data file on worker threads, and keeps everything in a run folder. */
+/** Fits a model to a data file, and keeps everything in a run folder. */
 export async function fitToFolder(request: FitRequest): Promise<FittedRun> {
   const problem = await loadProblem(request);
   const first = firstCheckpoint(problem, {
@@ -112,7 +113,7 @@ export async function fitToFolder(request: FitRequest): Promise<FittedRun> {
     options: problem.otherOptions,
   });
   checkOutputOptions(request);
-  checkWorkers(request.workers);
+  chooseExecutor(problem.registry, request);
   const { paths, report, overwrite = false } = request;
   const named = { ...problem, dataName: request.data ?? request.model };
   return withFolder(request.out, request.model, async (folder) => {
@@ -147,9 +148,9 @@ function withNewGoal(run: Run, { ess, maxIterations, iterations }: GoalOptions):
 async function carryOn(folder: string, options: RunControl, use: (run: Run) => Promise<FittedRun>): Promise<FittedRun> {
   requireRun(folder);
   checkOutputOptions(options);
-  checkWorkers(options.workers);
   return withLock(folder, async () => {
     const run = await openRun(folder);
+    chooseExecutor(run.registry, options);
     const now = packageVersions();
     const changed = Object.keys(run.packages).filter((name) => now[name] !== run.packages[name]);
     const result = await use(run);
@@ -187,12 +188,13 @@ export async function updateRun(folder: string, data: string, options: UpdateOpt
     const onRound = (checkpoint: Checkpoint, added?: unknown): void => {
       if (!added) reached = checkpoint;
     };
-    const setup = { spec: run.spec, series: grown.series };
-    const { draws } = await withWorkers(setup, options.workers, reached.plan.chains, (executor) =>
-      continueFit(grown, reached, { ...options, executor, onRound }),
-    );
-    // All that is left is to write the draws, unless the time limit came first.
-    const maxSeconds = draws.length > 0 ? Infinity : 0;
-    return drive(replaceData(run, grown.series, reached), reached, { ...options, maxSeconds });
+    return withExecutor({ ...run, series: grown.series }, options, reached.plan.chains, async (executor) => {
+      const { draws } = await continueOn(executor, grown, reached, { ...options, onRound });
+      // All that is left is to write the draws, unless the time limit came first.
+      const maxSeconds = draws.length > 0 ? Infinity : 0;
+      const updated = replaceData(run, grown.series, reached);
+      options.onStart?.(folder);
+      return driveOn(executor, updated, reached, { ...options, maxSeconds });
+    });
   });
 }

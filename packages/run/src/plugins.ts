@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { createRegistry, isMotesError, MotesError, type Plugin, type Registry } from '@motes/core';
+import { executorPlugins } from '@motes/executors';
 import { methodPlugins } from '@motes/fit';
 import { hierarchicalPlugins } from '@motes/model-hierarchical';
 import { irtPlugins } from '@motes/model-irt';
@@ -48,6 +49,7 @@ export async function importDefault(path: string): Promise<unknown> {
 export async function loadRegistry(modules: readonly string[] = []): Promise<Registry> {
   let registry = createRegistry([
     ...methodPlugins,
+    ...executorPlugins,
     ...sirPlugins,
     ...skmPlugins,
     ...sealPlugins,

@@ -1,8 +1,8 @@
-import { serveTasks } from '@motes/executors';
-import { taskRunner } from '@motes/fit';
+import { type Task, type TaskResult, taskRunner } from '@motes/fit';
 import { reloadModel } from './model-spec.js';
 import type { WorkerSetup } from './workers.js';
 
-export default serveTasks(async ({ spec, series }: WorkerSetup) =>
-  taskRunner({ ...(await reloadModel(spec)), series }),
-);
+/** Each worker of any executor starts here. */
+export default async function start({ spec, series }: WorkerSetup): Promise<(task: Task) => TaskResult> {
+  return taskRunner({ ...(await reloadModel(spec)), series });
+}

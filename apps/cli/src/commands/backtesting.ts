@@ -1,8 +1,9 @@
 import { MotesError, type TimeAxis } from '@motes/core';
 import type { Backtest, ScoreName } from '@motes/fit';
-import { type BacktestRequest, backtestToFolder, toJson } from '@motes/run';
+import { type BacktestRequest, backtestToFolder, type ExecutorChoice, toJson } from '@motes/run';
 import type { Command } from 'commander';
 import { collect, filled, number, times, values } from '../arguments.js';
+import { executorFlags, hereOrDetached } from '../executor-flags.js';
 import { Exit, interruptible, isAbort, type Outcome } from '../exit.js';
 import { essFlag, type Flags, jsonFlag, modelFlags, planFlags, requestOf, tableFlags } from '../flags.js';
 import { duration, note, print, quoted, significant, table, warnAll } from '../print/text.js';
@@ -80,13 +81,20 @@ function progressPrinter(): NonNullable<BacktestRequest['onProgress']> {
   };
 }
 
-async function run(model: string, data: string | undefined, flags: BacktestFlags, outcome: Outcome): Promise<void> {
+async function run(
+  model: string,
+  data: string | undefined,
+  flags: BacktestFlags,
+  choice: ExecutorChoice,
+  outcome: Outcome,
+): Promise<void> {
   const { origins, horizon, lag, target } = flags;
   let folder: string | undefined;
   try {
     const result = await interruptible((signal) =>
       backtestToFolder({
         ...requestOf(model, data, flags, note),
+        ...choice,
         ...{ horizons: horizon, lags: lag, targets: target, signal },
         origins: origins === undefined ? undefined : (axis) => originsOf(origins, axis),
         onProgress: flags.quiet ? undefined : progressPrinter(),
@@ -127,7 +135,10 @@ export function addBacktesting(program: Command, outcome: Outcome): void {
     .option('--no-report', 'write no report.html')
     .option('--quiet', 'show no progress')
     .option('--max-iterations <n>', 'the budget of each chain at each origin', number('--max-iterations'));
-  jsonFlag(tableFlags(essFlag(planFlags(modelFlags(command))))).action(
-    (model: string, data: string | undefined, flags: BacktestFlags) => run(model, data, flags, outcome),
+  executorFlags(jsonFlag(tableFlags(essFlag(planFlags(modelFlags(command)))))).action(
+    (model: string, data: string | undefined, flags: BacktestFlags) =>
+      hereOrDetached(command, flags.out, (choice, ready) =>
+        run(model, data, ready === undefined ? flags : { ...flags, out: ready, overwrite: false }, choice, outcome),
+      ),
   );
 }

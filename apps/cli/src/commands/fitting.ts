@@ -11,6 +11,7 @@ import {
 } from '@motes/run';
 import type { Command } from 'commander';
 import { filled, positive } from '../arguments.js';
+import { executorFlags, hereOrDetached } from '../executor-flags.js';
 import { Exit, interruptible, isAbort, type Outcome } from '../exit.js';
 import {
   type Flags,
@@ -48,6 +49,10 @@ async function present(
         // Commander fills in true, which would override what a resumed run was told before.
         report: flags.report === false ? false : undefined,
         onProgress: flags.quiet ? undefined : (progress) => line.show(progress),
+        onNote(message) {
+          line.clear();
+          note(message);
+        },
         onStart(path) {
           folder = path;
         },
@@ -85,41 +90,59 @@ async function listExamples({ plugin, json }: Flags): Promise<void> {
 }
 
 export function addFitting(program: Command, outcome: Outcome): void {
-  const fit = (model: string, data: string | undefined, flags: Flags): Promise<void> =>
-    present(flags, outcome, (control) => fitToFolder({ ...requestOf(model, data, flags, note), ...control }));
+  const place = (
+    command: Command,
+    folder: string | undefined,
+    start: (control: RunControl, ready?: string) => Promise<FittedRun>,
+  ): Promise<void> =>
+    hereOrDetached(command, folder, (choice, ready) =>
+      present(command.opts(), outcome, (control) => start({ ...control, ...choice }, ready)),
+    );
+  // A job leaves out the flags of the plan and the goal, which were saved before it was submitted.
+  const resumeInJob = (
+    folder: string,
+    { workers, maxSeconds, paths }: Flags,
+    control: RunControl,
+  ): Promise<FittedRun> => resumeRun(folder, { workers, maxSeconds, paths, ...control });
+  const fit = (model: string, data: string | undefined, flags: Flags, command: Command): Promise<void> =>
+    place(command, flags.out, (control, ready) =>
+      ready ? resumeInJob(ready, flags, control) : fitToFolder({ ...requestOf(model, data, flags, note), ...control }),
+    );
 
-  tableFlags(fitFlags(program.command('fit')))
+  executorFlags(tableFlags(fitFlags(program.command('fit'))))
     .description('tune, sample until the chains have converged, and save the run')
     .argument('<model>', 'a model file or a registered id')
     .argument('<data>', 'a table: CSV, TSV, JSON or xlsx')
     .action(fit);
 
-  fitFlags(program.command('example'))
+  executorFlags(fitFlags(program.command('example')))
     .description('list the examples, fit one, or copy one out')
     .argument('[name]')
     .option('--copy <folder>', "write the example's model and data there, and fit nothing", filled('--copy'))
-    .action(async (name: string | undefined, flags: Flags & { copy?: string }) => {
+    .action(async (name: string | undefined, flags: Flags & { copy?: string }, command: Command) => {
       if (name === undefined && flags.copy !== undefined) {
         throw new MotesError('bad-argument', '--copy needs the name of an example.', {
           hint: 'Write: motes example NAME --copy FOLDER. "motes example" lists the names.',
         });
       }
       if (name === undefined) return listExamples(flags);
-      if (flags.copy === undefined) return fit(name, undefined, flags);
+      if (flags.copy === undefined) return fit(name, undefined, flags, command);
       const files = await copyExample(name, flags.copy, flags.plugin);
       return print(
         flags.json ? toJson(files) : `Fit the copy with: motes fit ${quoted(files.model)} ${quoted(files.data)}\n`,
       );
     });
 
-  workersFlag(runFlags(program.command('resume')))
+  executorFlags(workersFlag(runFlags(program.command('resume'))))
     .description('carry on a run that was stopped, or extend a finished one')
     .argument('<folder>')
-    .action((folder: string, flags: Flags) =>
-      present(flags, outcome, (control) => resumeRun(folder, { ...flags, ...control })),
+    .action((folder: string, flags: Flags, command: Command) =>
+      place(command, folder, (control, ready) =>
+        ready ? resumeInJob(ready, flags, control) : resumeRun(folder, { ...flags, ...control }),
+      ),
     );
 
-  tableFlags(workersFlag(jsonFlag(pathsFlag(program.command('update')))))
+  executorFlags(tableFlags(workersFlag(jsonFlag(pathsFlag(program.command('update'))))))
     .description('carry a run of storvik, liu-west or smc2 forward over new rows of data')
     .argument('<folder>')
     .argument('<data>', 'a table of the new rows, or of all rows')
@@ -130,8 +153,8 @@ export function addFitting(program: Command, outcome: Outcome): void {
     )
     .option('--no-report', 'write no report.html')
     .option('--quiet', 'show no progress')
-    .action((folder: string, data: string, flags: Flags) =>
-      present(flags, outcome, (control) =>
+    .action((folder: string, data: string, flags: Flags, command: Command) =>
+      place(command, folder, (control) =>
         updateRun(folder, data, { ...flags, table: tableOf(flags, note), ...control }),
       ),
     );

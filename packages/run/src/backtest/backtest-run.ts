@@ -14,20 +14,20 @@ import { writeAtomically } from '../folder/disk.js';
 import { withFolder } from '../folder/new-folder.js';
 import { toJson } from '../json.js';
 import { type LoadedProblem, loadProblem, type ProblemRequest } from '../load-problem.js';
-import { checkWorkers, withWorkers } from '../workers.js';
+import { chooseExecutor, type ExecutorChoice, withExecutor } from '../workers.js';
 import { BACKTEST_FILES, holdsBacktest, identityOf, openBacktest, savedIdentity, saveOrigin } from './folder.js';
 import { checkLocation, hubTable } from './hub.js';
 import { meansTable, originsTable, scoresTable } from './tables.js';
 
 export interface BacktestRequest
   extends ProblemRequest,
+    ExecutorChoice,
     Omit<BacktestOptions, 'origins' | 'executor' | 'finished' | 'onOrigin'> {
   /** The times, or a function that is given the model's time axis, so that dates can be read. */
   readonly origins?: readonly number[] | ((axis: TimeAxis) => readonly number[]);
   /** Default: a new folder under `motes-runs`. If it holds the same backtest, that is carried on. */
   readonly out?: string;
   readonly overwrite?: boolean;
-  readonly workers?: number;
   /** For the hub's table, if the model has no units. */
   readonly location?: string;
   /** Default true. */
@@ -64,13 +64,13 @@ function reportOf({ model, series, spec }: LoadedProblem, request: BacktestReque
   });
 }
 
-/** Backtests a model on a data file, on worker threads. Each origin is saved as it ends. */
+/** Backtests a model on a data file. Each origin is saved as it ends. */
 export async function backtestToFolder(request: BacktestRequest): Promise<SavedBacktest> {
   const problem = await loadProblem(request);
   const { schema } = problem.model;
   const settings = settingsOf(problem, request);
   const { first, runs } = planBacktest(problem, { ...settings, seed: request.seed });
-  checkWorkers(request.workers);
+  chooseExecutor(problem.registry, request);
   checkLocation(schema, request.location);
   const { overwrite = false, keepUnconverged, signal, onProgress } = request;
   // `withFolder` takes off an extension.
@@ -80,7 +80,7 @@ export async function backtestToFolder(request: BacktestRequest): Promise<SavedB
     const { seed } = keepsSeed ? savedIdentity(folder) : first.plan;
     const finished = openBacktest(folder, identityOf(problem, settings, seed), overwrite);
     request.onStart?.(folder);
-    const result = await withWorkers(problem, request.workers, runs.length * first.plan.chains, (executor) =>
+    const result = await withExecutor({ ...problem, folder }, request, runs.length * first.plan.chains, (executor) =>
       backtest(problem, {
         ...settings,
         ...{ seed, keepUnconverged, signal, onProgress, executor, finished },
