@@ -1,12 +1,15 @@
 import { CompiledSystem, TILE } from '@motes/compiler';
 import type { Series } from '@motes/core';
 import type { BridgeOptions, Tape } from '../bridge.js';
+import { refuseDataOnClamps } from '../known-states.js';
 import { Crossing } from './crossing.js';
 import type { Design } from './design.js';
 
 /** A particle system that proposes from a bridge. */
 export class GuidedSystem extends CompiledSystem {
-  private readonly crossing: Crossing;
+  private crossing: Crossing;
+  /** A crossing holds the times and data of one series. */
+  private readonly crossings = new WeakMap<Series, Crossing>();
   private readonly restarts: readonly boolean[];
   /** Whether one guide serves the whole cloud. */
   private readonly shared: boolean;
@@ -29,6 +32,14 @@ export class GuidedSystem extends CompiledSystem {
     this.probing = this.shared && design.bridge.guide?.deviations !== undefined;
     this.centre = new Float64Array(this.cloud.width);
     this.distances = new Float64Array(Math.max(2, this.cloud.width) * TILE);
+  }
+
+  override bind(series: Series): void {
+    super.bind(series);
+    const known = this.crossings.get(series);
+    if (!known && this.design.bridge.hitsExactAims) refuseDataOnClamps(this.compiled.plan, series);
+    this.crossing = known ?? new Crossing(this, this.design);
+    this.crossings.set(series, this.crossing);
   }
 
   /** A guide may depend on the whole cloud's past, since each weight is still the model's density over the proposal's. */
