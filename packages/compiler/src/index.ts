@@ -11,6 +11,7 @@ export { type Plan, planModel } from './model/blueprint.js';
 export { CompiledSystem } from './model/compiled-system.js';
 export { Schedule } from './model/schedule.js';
 export { TileDriver } from './model/tile-driver.js';
+export { transformOnto } from './model/transforms.js';
 export { type Compiled, compileVariant, type Variant } from './model/variant.js';
 export type { Assignment, DynamicsPlugin, Flow, JumpChannel, Jumps, Loss, Motion, Phase, Program } from './motion.js';
 export { expressionsOf, mapPhase } from './motion.js';

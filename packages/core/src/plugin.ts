@@ -3,7 +3,7 @@ import type { Series } from './data.js';
 import type { Estimator, Exactness, Ordering, Resampler } from './estimator.js';
 import type { Fitted, ReportParts, SitePredictor } from './fitted.js';
 import type { Kernel, Target } from './kernel.js';
-import type { Ability, Model } from './model.js';
+import type { Ability, Model, Tally } from './model.js';
 import type { Pipeline, PipelineContext } from './pipeline.js';
 import type { Populations } from './population.js';
 import type { Proposal } from './proposal.js';
@@ -87,6 +87,8 @@ export interface MethodPlugin<Parsed = unknown> extends PluginInfo<Parsed> {
   readonly derivatives?: 'gradient' | 'smooth';
   /** For a method with its own likelihood: whether it can serve a panel. */
   readonly panels?: boolean;
+  /** For a method that runs a filter on each unit: the id of that filter. The user's choice comes as the option `filter`. */
+  unitFilter?(model: Model, registry: Registry, options: Options): string;
   /** Names of further quantities that its kernel reports with each draw, such as the effects of units. */
   quantities?(model: Model, series: Series): readonly string[];
   /** In place of a kernel; see `populationMethod`. */
@@ -101,8 +103,8 @@ export interface MethodPlugin<Parsed = unknown> extends PluginInfo<Parsed> {
 }
 
 export interface MethodContext extends Omit<FilterContext<Options>, 'movable'> {
-  /** Takes the counted work that the kernel does besides calling the estimator. */
-  spend(work: number): void;
+  /** Takes the counted work that the kernel does besides calling the estimator, or all the counts of a filter of its own. */
+  spend(work: number | Readonly<Tally>): void;
 }
 
 export interface ProposalContext {

@@ -24,7 +24,12 @@ export interface PopulationResult {
   /** The log of an estimate of the marginal likelihood. */
   readonly logEvidence?: number;
   /** From a maximiser, whose members are not posterior draws but bootstrap replicates of this point. */
-  readonly maximum?: { readonly theta: Float64Array; readonly logLikelihood: number };
+  readonly maximum?: {
+    readonly theta: Float64Array;
+    readonly logLikelihood: number;
+    /** What the members are, if they are not such replicates. */
+    readonly intervals?: string;
+  };
   /** The filter's particles at the end, and the variance of its log-likelihood estimate. */
   readonly particles?: number;
   readonly noise?: number;

@@ -4,7 +4,7 @@ import { FitContext } from './context.js';
 import { dataWarnings } from './data-warnings.js';
 import { fitGoal, type GoalOptions, type PlanOptions, planFit } from './plan.js';
 import type { Problem } from './problem.js';
-import { flagsOf } from './recipe.js';
+import { filterInUse, flagsOf } from './recipe.js';
 import { hopelessVerdict } from './sampling/verdict.js';
 import type { FitState } from './state.js';
 import { checkStep, type StepCheck } from './step-check.js';
@@ -33,7 +33,7 @@ export interface CheckResult {
   readonly methods: readonly Applicability[];
   /** What a fit would use. */
   readonly method: string;
-  readonly filter: string;
+  readonly filter?: string;
   readonly flags: readonly string[];
   /** Absent when the likelihood is known. */
   readonly particles?: number;
@@ -88,6 +88,7 @@ export async function check(problem: Problem, options: CheckOptions = {}): Promi
   const stepCheck =
     options.halved && !hopeless ? await checkStep(context.at(state), state, options.halved, options.signal) : undefined;
   const ownLikelihood = context.at(state).method.likelihood === 'own';
+  const filter = filterInUse(problem, state.setup);
   const variance = plan.noisy && !ownLikelihood ? state.noise : undefined;
   const theta = new Float64Array(context.dimension);
   model.parameters.constrain(state.geometry.mean, theta);
@@ -106,8 +107,8 @@ export async function check(problem: Problem, options: CheckOptions = {}): Promi
       };
     }),
     method: state.setup.method,
-    filter: state.setup.filter,
-    flags: flagsOf(state.setup),
+    filter,
+    flags: flagsOf({ ...state.setup, filter }),
     particles: plan.noisy ? state.particles : undefined,
     variance,
     correlation: state.setup.correlation,

@@ -1,4 +1,4 @@
-import { MotesError, type Seed } from '@motes/core';
+import { MotesError, type Options, type Seed } from '@motes/core';
 import { AUTO, firstSetupFor, impliedMethod, plainMethod } from './auto/plugin.js';
 import { askedFilter, type Choices, checkOptions, chooseFilter, chooseMethod } from './choices.js';
 import { planPipeline } from './pipeline/plan.js';
@@ -42,9 +42,8 @@ export function planFit(problem: Problem, options: PlanOptions & GoalOptions = {
       hint: 'Give an unknown a prior, as in: param beta ~ LogNormal(meanlog = 0, sdlog = 1)',
     });
   }
-  const given = options.options ?? {};
   const wanted = (options.method ?? AUTO) === AUTO ? (problem.model.method ?? AUTO) : options.method;
-  const askedId = wanted === AUTO ? impliedMethod(given) : wanted;
+  const askedId = wanted === AUTO ? impliedMethod(options.options) : wanted;
   const asked = askedId === undefined ? undefined : problem.registry.get('method', askedId);
   if (asked) chooseMethod(problem, asked.id, false);
   if (asked?.pipeline)
@@ -53,10 +52,13 @@ export function planFit(problem: Problem, options: PlanOptions & GoalOptions = {
     const settled = { seed: seedOf(options.seed), chains: chainsOf(options), ess: essOf(options) };
     return planPopulations(problem, asked, asked.populations, options, settled);
   }
+  // A method that runs a filter on each unit takes the user's, and any filter will do to find a start.
+  const forUnits = asked?.unitFilter ? options.filter : undefined;
+  const given: Options = { ...options.options, ...(forUnits && { filter: forUnits }) };
   const correlation = asked && asked.likelihood !== 'own' ? optionsOf(asked, given).correlation : undefined;
   const filter = chooseFilter(
     problem,
-    { ...options, filter: options.filter ?? asked?.filter },
+    { ...options, filter: (forUnits ? undefined : options.filter) ?? asked?.filter },
     { movable: Boolean(correlation), derivatives: asked?.derivatives },
   );
   const particles = wholeNumber('The number of particles', options.particles ?? asked?.particles ?? FIRST_PARTICLES);
@@ -64,13 +66,15 @@ export function planFit(problem: Problem, options: PlanOptions & GoalOptions = {
   const method = chooseMethod(problem, askedId ?? plainMethod(noisy), noisy);
   checkOptions(problem, [method, filter], given);
   const fixedFilter = askedFilter(options) !== undefined;
+  const fixedParticles = options.particles !== undefined;
   const plain: Setup = asked
     ? { method: method.id, filter: filter.id, options: given }
-    : firstSetupFor(problem, { filter: filter.id, options: given, noisy, fixedFilter });
+    : firstSetupFor(problem, { filter: filter.id, options: given, noisy, fixedFilter, fixedParticles });
   const setup = correlation
     ? withCorrelation(plain, correlation === AUTO ? CORRELATIONS[0] : Number(correlation))
     : plain;
-  const recipe = { ...setup, particles };
+  const own = fixedParticles ? undefined : problem.registry.get('method', setup.method).particles;
+  const recipe = { ...setup, particles: own ?? particles };
   // Whatever the method refuses, it should refuse before the search.
   new Workbench(problem).kernel(recipe);
   return {
@@ -82,7 +86,7 @@ export function planFit(problem: Problem, options: PlanOptions & GoalOptions = {
     auto: !asked && given.proposal === undefined,
     tunesCorrelation: correlation === AUTO,
     fixedFilter,
-    fixedParticles: options.particles !== undefined,
+    fixedParticles,
     thin: options.thin === undefined ? undefined : wholeNumber('The thinning', options.thin),
   };
 }

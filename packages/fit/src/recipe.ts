@@ -77,12 +77,21 @@ export function approximationOf(plugins: readonly PluginInfo[]): string | undefi
   );
 }
 
+/** The filter behind the draws, if there is one. A method with its own likelihood has `setup.filter` only for a start. */
+export function filterInUse({ model, registry }: Problem, { method, filter, options }: Setup): string | undefined {
+  const plugin = registry.get('method', method);
+  return plugin.likelihood === 'own' ? (plugin.unitFilter?.(model, registry, options) ?? plugin.filter) : filter;
+}
+
 const OWN_FLAGS = ['bridge', 'surrogate'];
 
 /** The command-line arguments that ask for a setup. */
-export function flagsOf({ method, filter, options }: Setup, particles?: number): string[] {
+export function flagsOf(
+  { method, filter, options }: Omit<Setup, 'filter'> & { filter?: string },
+  particles?: number,
+): string[] {
   return [
-    ...['--method', method, '--filter', filter],
+    ...['--method', method, ...(filter ? ['--filter', filter] : [])],
     ...Object.entries(options).flatMap(([key, value]) =>
       OWN_FLAGS.includes(key) ? [`--${key}`, String(value)] : ['--option', `${key}=${value}`],
     ),

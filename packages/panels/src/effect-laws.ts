@@ -1,4 +1,4 @@
-import { type CompiledFunctions, compileFunctions } from '@motes/compiler';
+import { type CompiledFunctions, compileFunctions, transformOnto } from '@motes/compiler';
 import { blameUnit, MotesError, type Rng, type Series } from '@motes/core';
 import {
   apply,
@@ -6,7 +6,6 @@ import {
   checksOf,
   combine,
   constant,
-  constantValue,
   drawExpander,
   drawFrom,
   type Evaluator,
@@ -31,18 +30,6 @@ import { effectStates } from './conditional-model.js';
  */
 export type Coordinates = 'free' | 'standard';
 
-/** The unbounded z of a value x, the value of a z, and the log of the slope of x in z. */
-const TRANSFORMS = {
-  none: ['x', 'z', '0'],
-  above: ['log(x - lower)', 'lower + exp(z)', 'z'],
-  below: ['-log(upper - x)', 'upper - exp(-z)', '-z'],
-  between: [
-    'log((x - lower) / (upper - x))',
-    'lower + (upper - lower) * expit(z)',
-    'log(upper - lower) - abs(z) - 2 * log1p(exp(-abs(z)))',
-  ],
-} as const;
-
 /** One sd below the mean of a normal law, its mean, and one sd above. */
 const LANDMARKS = [0.15865525393145707, 0.5, 0.8413447460685429];
 
@@ -63,13 +50,7 @@ function quantileOf(law: Law, p: number): Expr {
 function mapsOf(law: Law, given: Expr, coordinates: Coordinates): Record<'from' | 'to', Expr[]> {
   if (isDiscrete(law)) return { from: [given, constant(0)], to: [given, constant(0)] };
   const [lower, upper] = supportOf(law);
-  const [hasLower, hasUpper] = [constantValue(lower) !== -Infinity, constantValue(upper) !== Infinity];
-  const texts = TRANSFORMS[hasLower ? (hasUpper ? 'between' : 'above') : hasUpper ? 'below' : 'none'];
-  const [free, value, logSlope] = texts.map(
-    (text) =>
-      (at: Expr): Expr =>
-        formula(text, { lower, upper, x: at, z: at }),
-  );
+  const { position: free, value, logSlope } = transformOnto(lower, upper);
   const maps = (centre: Expr, spread: Expr): Record<'from' | 'to', Expr[]> => {
     const [z, back] = [free(given), formula('centre + spread * given', { centre, spread, given })];
     const slopeAt = (at: Expr): Expr => apply('add', logSlope(at), apply('log', spread));

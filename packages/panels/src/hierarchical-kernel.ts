@@ -51,7 +51,7 @@ export class HierarchicalKernel implements Kernel<State> {
   private termOf(doublings: Uint8Array): UnitTerm {
     return (unit, theta, key, limits) => {
       const estimate = this.withFilter(doublings, unit, (filter) => filter.estimate(theta, key, limits));
-      this.hierarchy.spend(estimate.work + UNIT_WORK);
+      this.hierarchy.spend({ ...estimate, work: estimate.work + UNIT_WORK });
       return estimate;
     };
   }

@@ -67,12 +67,12 @@ function chooseUnitFilter(model: Model, registry: Registry, asked: string, optio
   throw new MotesError('unsuitable-method', message, {
     hint:
       usable.length > 0
-        ? `These would work: ${usable.map(({ id }) => `--option unitFilter=${id}`).join(', ')}.`
+        ? `These would work: ${usable.map(({ id }) => `--filter ${id}`).join(', ')}.`
         : 'Use --method pmmh.',
   });
 }
 
-export const hierarchicalPmmh: MethodPlugin<{ readonly unitFilter: string }> = {
+export const hierarchicalPmmh: MethodPlugin<{ readonly filter: string }> = {
   kind: 'method',
   id: 'hierarchical-pmmh',
   apiVersion: API_VERSION,
@@ -85,15 +85,22 @@ export const hierarchicalPmmh: MethodPlugin<{ readonly unitFilter: string }> = {
   particles: 32,
   needs: ['graph'],
   obstacle: ({ schema }) => (schema.unit === undefined ? 'it has no "unit" statement' : undefined),
-  options: v.object({ unitFilter: v.optional(v.string(), 'auto'), quantities: v.optional(v.boolean(), true) }),
+  options: v.object({ filter: v.optional(v.string(), 'auto'), quantities: v.optional(v.boolean(), true) }),
   // The columns of a fit are settled before `auto` chooses.
   candidates: () => [{ quantities: false }],
   quantities: effectNames,
-  create({ parameters }, { unitFilter }, { model: panel, series, registry, particles, options, spend }) {
+  unitFilter: (model, registry, options) =>
+    chooseUnitFilter(
+      conditionalModel(graphOf(model), registry).model,
+      registry,
+      String(options.filter ?? 'auto'),
+      options,
+    ).id,
+  create({ parameters }, { filter: asked }, { model: panel, series, registry, particles, options, spend }) {
     const graph = graphOf(panel);
     const conditional = conditionalModel(graph, registry);
     const { model } = conditional;
-    const filter = chooseUnitFilter(model, registry, unitFilter, options);
+    const filter = chooseUnitFilter(model, registry, asked, options);
     // A movable filter sorts its particles, so that under one key its estimate changes little with the parameters.
     const context = { model, registry, movable: filter.movable, options: parseOptions(filter, options) };
     const createFilters = (doublings: number): UnitFilters =>

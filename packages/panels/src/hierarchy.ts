@@ -1,4 +1,4 @@
-import type { Estimate, EstimateLimits, KernelState, StreamKey, Target } from '@motes/core';
+import type { Estimate, EstimateLimits, KernelState, StreamKey, Tally, Target } from '@motes/core';
 import type { EffectLaws } from './effect-laws.js';
 
 /**
@@ -12,8 +12,7 @@ export interface Hierarchy {
   readonly parameters: Target['parameters'];
   readonly laws: EffectLaws;
   readonly units: number;
-  /** Takes the counted work besides that of the terms. */
-  spend(work: number): void;
+  spend(work: number | Readonly<Tally>): void;
 }
 
 /** A chain's state with the effects in it. The updates change it in place. `logPrior` leaves the effects' laws out. */

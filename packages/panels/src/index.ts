@@ -5,6 +5,7 @@ import { mixedEffects } from './mixed-effects.js';
 export { type ConditionalModel, conditionalModel, effectStates } from './conditional-model.js';
 export { EffectLaws } from './effect-laws.js';
 export { type EffectTuning, EffectUpdates } from './effect-updates.js';
+export { panelMethodFor } from './first-method.js';
 export { effectNames, reportedUnits } from './hierarchical.js';
 export type { Hierarchy, HierarchyState, UnitTerm } from './hierarchy.js';
 export { filterEachUnit } from './mixed-effects.js';

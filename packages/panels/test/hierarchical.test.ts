@@ -75,9 +75,9 @@ describe('hierarchical-pmmh', () => {
     [0, 8],
   );
 
-  it.each(['auto', 'bootstrap'])('matches the closed form of a diffusion, with the filter %s', async (unitFilter) => {
+  it.each(['auto', 'bootstrap'])('matches the closed form of a diffusion, with the filter %s', async (filter) => {
     const problem = await createProblem(growthModel(), tableOf(units));
-    const result = await fit(problem, { ...OPTIONS, options: { unitFilter } });
+    const result = await fit(problem, { ...OPTIONS, filter });
     expectPosterior(
       result,
       'mu',
@@ -168,8 +168,6 @@ effect n[1..2] ~ Binomial(n = 3, p = p)\nobserve y ~ Normal(mean = half + sum(n)
     expect(effectNames(model, series)).toHaveLength(200);
     expect(effectNames(model, series).slice(0, 2)).toEqual(['beta[m1]', 'beta[m6]']);
     const problem = await createProblem(growthModel(), tableOf(units));
-    expect((await refusal(() => fit(problem, { ...OPTIONS, options: { unitFilter: 'lna' } }))).message).toContain(
-      'approximate',
-    );
+    expect((await refusal(() => fit(problem, { ...OPTIONS, filter: 'lna' }))).message).toContain('approximate');
   });
 });

@@ -1,6 +1,11 @@
 import type { FitSummary } from '@motes/fit';
 import { duration, quoted, significant, table } from './text.js';
 
+function filterText({ filter, particles, pipeline }: FitSummary): string {
+  if (!filter || pipeline) return '';
+  return `, filter ${filter}${particles ? ` with ${particles} ${particles === 1 ? 'particle' : 'particles'}` : ''}`;
+}
+
 /** Enough digits to show the first two of the sd. */
 export function digitsFor({ mean, sd }: { mean: number; sd: number }): number {
   return Math.min(12, Math.max(3, Math.floor(Math.log10(Math.abs(mean))) - Math.floor(Math.log10(sd)) + 2) || 3);
@@ -36,7 +41,7 @@ export function summaryText(summary: FitSummary): string {
     ...(maximum ? [`Log-likelihood at the maximum: ${maximum.logLikelihood.toFixed(2)}.`] : []),
     ...(logEvidence ? [`Log evidence: ${logEvidence.value.toFixed(3)} (se ${significant(logEvidence.se, 2)}).`] : []),
     ...(population || summary.pipeline ? summary.notes : []),
-    `Method ${summary.method}${summary.pipeline ? '' : `, filter ${summary.filter}`}${summary.particles ? ` with ${summary.particles} ${summary.particles === 1 ? 'particle' : 'particles'}` : ''}: ${exactness}.`,
+    `Method ${summary.method}${filterText(summary)}: ${exactness}.`,
     ...(summary.choice
       ? [
           ...summary.choice.reasons,

@@ -26,20 +26,9 @@ import {
 } from '@motes/language';
 import { compileFunctions } from '../compiled-function.js';
 import { modelFault } from './faults.js';
+import { transformOnto } from './transforms.js';
 
 type Prior = Pick<ModelGraph, 'parameters' | 'priorOrder' | 'constraints' | 'derived'>;
-
-/** x as a function of the unconstrained z, the log of its slope, and z as a function of x. */
-const TRANSFORMS = {
-  none: ['z', '0', 'x'],
-  above: ['lower + exp(z)', 'z', 'log(x - lower)'],
-  below: ['upper - exp(-z)', '-z', '-log(upper - x)'],
-  between: [
-    'if(z < 0, lower + (upper - lower) * expit(z), upper - (upper - lower) * expit(-z))',
-    'log(upper - lower) - abs(z) - 2 * log1p(exp(-abs(z)))',
-    'log((x - lower) / (upper - x))',
-  ],
-} as const;
 
 const MOST_PRIOR_TRIES = 100_000;
 
@@ -47,10 +36,13 @@ const MOST_PRIOR_TRIES = 100_000;
 function transformsOf({ parameters }: Prior): Record<'value' | 'logSlope' | 'position' | 'inside' | 'onEdge', Expr>[] {
   return parameters.map(({ prior }, index) => {
     const [lower, upper] = supportOf(prior);
-    const [hasLower, hasUpper] = [constantValue(lower) !== -Infinity, constantValue(upper) !== Infinity];
     const names = { lower, upper, z: input(index), x: parameter(index) };
-    const texts = TRANSFORMS[hasLower ? (hasUpper ? 'between' : 'above') : hasUpper ? 'below' : 'none'];
-    const [value, logSlope, position] = texts.map((text) => formula(text, names));
+    const transform = transformOnto(lower, upper);
+    const [value, logSlope, position] = [
+      transform.value(names.z),
+      transform.logSlope(names.z),
+      transform.position(names.x),
+    ];
     const onEdge = formula('lower < upper and (x == lower or x == upper)', names);
     return { value, logSlope, position, inside: formula('x - lower > 1e-280 and upper - x > 1e-280', names), onEdge };
   });

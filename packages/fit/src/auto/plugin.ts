@@ -1,4 +1,5 @@
 import { API_VERSION, type MethodPlugin, type Options, obstacleTo, parseOptions } from '@motes/core';
+import { panelMethodFor } from '@motes/panels';
 import type { FitContext } from '../context.js';
 import type { Problem } from '../problem.js';
 import type { Setup } from '../recipe.js';
@@ -14,6 +15,7 @@ export const FIRST_OPTIONS: Options = { proposal: 'independence' };
 interface Given extends Omit<Setup, 'method'> {
   readonly noisy: boolean;
   readonly fixedFilter: boolean;
+  readonly fixedParticles?: boolean;
 }
 
 /** The gradient method that could take the plain one's place, with a filter that suits it. */
@@ -31,24 +33,38 @@ function gradientSetupFor(
   return differentiable && { method: method.id, filter: differentiable.id, options };
 }
 
-/** What `auto` warms up with: a gradient method if the parameters are many and one applies, and otherwise the plain one. */
+/** A method that keeps a panel's effects in the chain, if the user's choices leave room for one. */
+function panelSetupFor(
+  { model, series, registry }: Problem,
+  { filter, options, noisy, fixedFilter, fixedParticles }: Given,
+  plainIsHopeless = false,
+): Setup | undefined {
+  if (!noisy || fixedFilter || fixedParticles || Object.keys(options).length > 0) return undefined;
+  const method = panelMethodFor(model, series, registry, plainIsHopeless);
+  // The columns of a fit are settled before `auto` has chosen.
+  return method === undefined ? undefined : { method, filter, options: { quantities: false } };
+}
+
+/** What `auto` warms up with: a panel's own method, a gradient method if the parameters are many, or else the plain one. */
 export function firstSetupFor(problem: Problem, given: Given): Setup {
   const { noisy, filter, options } = given;
   const many = problem.model.parameters.names.length >= MANY_PARAMETERS;
   const plain = { method: plainMethod(noisy), filter, options: { ...FIRST_OPTIONS, ...options } };
-  return (many && gradientSetupFor(problem, given)) || plain;
+  return panelSetupFor(problem, given) || (many && gradientSetupFor(problem, given)) || plain;
 }
 
-/** The same in a fit that began with the plain method, and so added a proposal to the user's options. */
-export function gradientRival({ problem, plan }: FitContext): Setup | undefined {
+/** What the user gave in a fit that began with the plain method, and so added a proposal to the options. */
+function givenIn({ plan }: FitContext): Given {
   const { proposal: _proposal, ...options } = plan.recipe.options;
-  return gradientSetupFor(problem, {
-    filter: plan.recipe.filter,
-    options,
-    noisy: plan.noisy,
-    fixedFilter: plan.fixedFilter,
-  });
+  return { ...plan, filter: plan.recipe.filter, options };
 }
+
+export const gradientRival = (context: FitContext): Setup | undefined =>
+  gradientSetupFor(context.problem, givenIn(context));
+
+/** Where `auto` turns when no filter of the whole panel will do. */
+export const panelRescue = (context: FitContext): Setup | undefined =>
+  panelSetupFor(context.problem, givenIn(context), true);
 
 /** Options that leave `auto` no choice of method. */
 export function impliedMethod({ surrogate, correlation, proposal }: Options = {}): string | undefined {

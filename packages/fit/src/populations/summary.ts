@@ -47,7 +47,7 @@ function maximumOf({ model: { parameters } }: Problem, outcomes: readonly Outcom
       [...parameters.names, ...parameters.derivedNames].map((name, k) => [name, values[k]]),
     ),
     logLikelihood: best.logLikelihood,
-    intervals: BOOTSTRAP,
+    intervals: best.intervals ?? BOOTSTRAP,
   };
 }
 
@@ -122,7 +122,7 @@ export function summarisePopulations(
     parameters: Object.fromEntries(convergence?.summaries ?? []),
     logEvidence,
     maximum,
-    verdict: maximum ? `${verdict} ${BOOTSTRAP}` : verdict,
+    verdict: maximum ? `${verdict} ${maximum.intervals}` : verdict,
     warnings: warnings.filter((warning) => typeof warning === 'string'),
     stoppedBy: converged ? 'converged' : convergence ? 'population' : 'time',
     filter: setup.filter,

@@ -2,8 +2,8 @@ import type { Options, QuantitySummary } from '@motes/core';
 import type { FitContext } from '../context.js';
 import { dataWarnings } from '../data-warnings.js';
 import type { Maximum } from '../populations/summary.js';
-import { approximationOf, flagsOf, pluginsOf } from '../recipe.js';
-import type { FitGoal, FitPlan, FitState, Tuned } from '../state.js';
+import { approximationOf, filterInUse, flagsOf, pluginsOf } from '../recipe.js';
+import type { FitGoal, FitState, Tuned } from '../state.js';
 import { type Convergence, hasHeavyWeights, isFinished } from './convergence.js';
 import type { Draws } from './draws.js';
 import { iterationsDone } from './sampling.js';
@@ -34,7 +34,8 @@ export interface FitSummary extends Timing, Readonly<Verdict> {
   readonly maximum?: Maximum;
   /** `population` if the populations ended without meeting the goal. */
   readonly stoppedBy: StopReason | 'population';
-  readonly filter: string;
+  /** Absent for a method that runs none after it has found a start. */
+  readonly filter?: string;
   /** The process for which an exact method is exact. */
   readonly process: string;
   readonly seed: string;
@@ -63,7 +64,8 @@ export interface FitSummary extends Timing, Readonly<Verdict> {
   readonly notes: readonly string[];
 }
 
-function reasonsOf({ noisy }: FitPlan, { reasons }: Tuned): readonly string[] {
+function reasonsOf({ plan: { noisy }, method }: FitContext, { reasons }: Tuned): readonly string[] {
+  if (reasons.length === 0 && method.panels) return ['A filter of the whole panel would need too many particles.'];
   if (reasons.length > 0) return reasons;
   return [
     `The likelihood is ${noisy ? 'estimated' : 'known'}, and no pilot of another method promised to repay its cost.`,
@@ -81,6 +83,7 @@ export function summariseFit(
   const iterations = sampling ? iterationsDone(sampling) : 0;
   const finished = convergence !== undefined && isFinished(convergence, goal.ess);
   const converged = finished && !hasHeavyWeights(convergence);
+  const filter = filterInUse(problem, setup);
   const particles = plan.noisy ? tuned?.particles : undefined;
   const stoppedBy = finished
     ? converged
@@ -103,7 +106,10 @@ export function summariseFit(
   return {
     method: setup.method,
     options: setup.options,
-    choice: plan.auto && tuned ? { reasons: reasonsOf(plan, tuned), flags: flagsOf(setup, particles) } : undefined,
+    choice:
+      plan.auto && tuned
+        ? { reasons: reasonsOf(context, tuned), flags: flagsOf({ ...setup, filter }, particles) }
+        : undefined,
     exactness: approximation ? 'approximate' : 'exact',
     approximation,
     converged,
@@ -112,7 +118,7 @@ export function summariseFit(
     ...outcome,
     warnings: [...outcome.warnings, ...dataWarnings(problem)],
     stoppedBy,
-    filter: setup.filter,
+    filter,
     process: problem.model.process,
     seed: plan.seed,
     chains: plan.chains,

@@ -17,6 +17,8 @@ export interface SearchTask {
   readonly fenced?: boolean;
   /** The search gives up after this much counted work, and returns no one. */
   readonly mostWork?: number;
+  /** A rough search takes only the first rows, and returns whoever it has after this much counted work. */
+  readonly rough?: { readonly rows: number; readonly work: number };
   /** Where to begin, in place of the prior. */
   readonly from?: readonly Float64Array[];
   /** Follows the gradient, in place of evolution. */
@@ -100,9 +102,9 @@ export function search(bench: Workbench, task: SearchTask): Candidate[] {
   const rng = createRng(task.rng);
   if (task.climb) return climb(bench, task, task.climb, rng);
   const theta = new Float64Array(parameters.names.length);
-  const all = series.times.length;
+  const all = task.rough?.rows ?? series.times.length;
   const scatter = task.from ? undefined : new Scatter(parameters, 3 * task.population, rng);
-  const spent = (): boolean => bench.tally.work > (task.mostWork ?? Infinity);
+  const spent = (): boolean => bench.tally.work > (task.rough?.work ?? task.mostWork ?? Infinity);
   const fence = task.fenced ? scatter : undefined;
   const scorer =
     (rows: number): Scorer =>
@@ -133,7 +135,7 @@ export function search(bench: Workbench, task: SearchTask): Candidate[] {
       .sort(compareCandidates)
       .slice(0, task.population);
     evolve(population, score, scatter, rng, spent);
-    if (spent()) return [];
+    if (spent() && !task.rough) return [];
     if (rows === all) return population;
     positions = population.map(({ position }) => position);
   }

@@ -30,6 +30,11 @@ export class Workbench {
 
   constructor(readonly problem: Problem) {}
 
+  private readonly spend = (work: number | Readonly<Tally>): void => {
+    if (typeof work === 'number') this.tally.work += work;
+    else addTally(this.tally, work);
+  };
+
   private counting<Args extends unknown[], Result extends Estimate>(
     run: (...args: Args) => Result,
   ): (...args: Args) => Result {
@@ -73,11 +78,8 @@ export class Workbench {
       const { model, series, registry } = this.problem;
       const { particles, options } = recipe;
       const plugin = registry.get('method', recipe.method);
-      const spend = (work: number): void => {
-        this.tally.work += work;
-      };
       const target = { parameters: model.parameters, estimator: this.estimator(recipe) };
-      const context = { model, series, registry, particles, options, spend };
+      const context = { model, series, registry, particles, options, spend: this.spend };
       this.lastKernel = { key, kernel: plugin.create(target, parseOptions(plugin, options), context) };
     }
     return this.lastKernel.kernel;
@@ -92,7 +94,7 @@ export class Workbench {
       const count = (tally: Readonly<Tally>): Tally => addTally(this.tally, tally);
       const sampler = (plugin.populations as Populations).create(parseOptions(plugin, options), {
         ...{ model, series, registry, particles, options, size, count },
-        spend: (work) => count({ ...noTally(), work }),
+        spend: this.spend,
         estimator: (wanted = particles) => this.estimator({ ...recipe, particles: wanted }),
         simulate: dataSimulator(this.problem, count),
       });

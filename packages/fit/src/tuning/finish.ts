@@ -74,8 +74,8 @@ export async function finishWarmup(
   const state = context.followsFilter ? await lookAtTails(context, calm, window) : calm;
   // More tuning would go by only a part of a posterior that the chains have not covered.
   if (!settled || revisited !== last || state.warnings !== last.warnings) return beginSampling(context, state, goal);
-  const chosen =
-    context.plan.auto && !followsGradient(context) ? await chooseByPilots(context, state, goal.ess) : state;
+  const hasRivals = context.plan.auto && !followsGradient(context) && context.method.likelihood !== 'own';
+  const chosen = hasRivals ? await chooseByPilots(context, state, goal.ess) : state;
   const final = context.at(chosen);
   const polished = await polish(final, chosen, goal);
   return beginSampling(final, polished === state ? state : await settleIn(final, polished, 0), goal);

@@ -19,6 +19,8 @@ export interface Findings {
   readonly particles: number;
   readonly eventLimit: number;
   readonly confirmed: boolean;
+  /** Whether the searches only set out towards the posterior, so that their heights say little. */
+  readonly rough?: boolean;
   readonly tally: Tally;
 }
 

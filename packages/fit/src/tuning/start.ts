@@ -1,6 +1,7 @@
 import { type Geometry, MotesError } from '@motes/core';
 import { moments } from '@motes/math';
 import { chooseLikelihood } from '../auto/likelihood.js';
+import { panelRescue } from '../auto/plugin.js';
 import { COLLAPSE_HINT, describeCollapse } from '../collapse.js';
 import type { FitContext } from '../context.js';
 import { FIRST_PARTICLES } from '../plan.js';
@@ -14,6 +15,7 @@ import { runClimbs } from './climbs.js';
 import { chooseCorrelation } from './correlation.js';
 import { followsGradient, movesNormals } from './gradients.js';
 import { chooseParticles, HOPELESS_NOISE, type ParticleChoice, type Sites } from './particles.js';
+import { runRoughSearches } from './rough-searches.js';
 import { bulkDepth, type Findings, runSearches } from './searches.js';
 
 function noStart(context: FitContext, { populations: [[best]], particles }: Findings): MotesError {
@@ -128,17 +130,28 @@ async function settleLikelihood(
   return { findings, choice, reasons };
 }
 
+function isHopeless(context: FitContext, { setup, noise }: ParticleChoice): boolean {
+  const chosen = context.with(setup);
+  const tunes = context.tunesParticles && chosen.method.likelihood !== 'own';
+  return tunes && noise > HOPELESS_NOISE && !movesNormals(chosen);
+}
+
 export async function findStart(context: FitContext, goal: FitGoal): Promise<WarmupState | HopelessState> {
   const { plan, dimension } = context;
-  const rough = (await runClimbs(context)) ?? (await runSearches(context));
+  const rough = (await runRoughSearches(context)) ?? (await runClimbs(context)) ?? (await runSearches(context));
   if (rough.populations[0][0].logLikelihood === -Infinity) throw noStart(context, rough);
-  const { findings, choice, reasons } = await settleLikelihood(context, rough, goal);
+  const settled = await settleLikelihood(context, rough, goal);
+  const { findings, reasons } = settled;
+  const rescue = plan.auto && isHopeless(context, settled.choice) ? panelRescue(context) : undefined;
+  const choice = rescue
+    ? { ...settled.choice, setup: rescue, particles: context.with(rescue).method.particles ?? 1 }
+    : settled.choice;
   const [leading] = findings.populations;
   const top = logPosterior(leading[0]);
   // Climbs have been sifted by their mass already.
   const pool = findings.populations
-    .flat()
-    .filter((each) => each.around || logPosterior(each) > top - bulkDepth(dimension));
+    .flatMap((members) => (findings.rough ? members[0] : members))
+    .filter((each) => findings.rough || each.around || logPosterior(each) > top - bulkDepth(dimension));
   const starts = spreadOut(pool, plan.chains);
   const tuned = {
     ...choice,
@@ -159,15 +172,14 @@ export async function findStart(context: FitContext, goal: FitGoal): Promise<War
     warmupIterations: 0,
     tuningTally: addTally(choice.tuningTally, findings.tally),
   };
-  if (choice.noise > HOPELESS_NOISE && context.tunesParticles && !movesNormals(context.with(choice.setup)))
-    return { ...tuned, stage: 'hopeless' };
+  if (isHopeless(context, choice)) return { ...tuned, stage: 'hopeless' };
   return {
     ...tuned,
     stage: 'warmup',
     window: 0,
     peaks: rough.populations.map(([best]) => best),
     kept: starts.map(() => new Float64Array(0)),
-    reestimate: context.followsFilter,
+    reestimate: context.followsFilter && !rescue,
     leastParticles: 1,
   };
 }

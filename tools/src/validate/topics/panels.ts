@@ -108,7 +108,7 @@ const EXACT_MEANS = { beta: [8.16, 0.005], gamma: [1.2, 0.005], sigma_beta: [1.7
 
 const WAYS: Readonly<Record<string, FitOptions>> = {
   'hierarchical, Kalman': { method: 'hierarchical-pmmh' },
-  'hierarchical, particles': { method: 'hierarchical-pmmh', options: { unitFilter: 'bootstrap' } },
+  'hierarchical, particles': { method: 'hierarchical-pmmh', filter: 'bootstrap' },
   pmmh: { method: 'pmmh', filter: 'mixed-effects' },
   'block pmmh': { method: 'cpmmh', filter: 'mixed-effects', options: { refresh: 'block', correlation: 0.85 } },
 };
