@@ -4,6 +4,7 @@ import { bridgeKinds } from './bridges.js';
 import { bridgeFilter } from './filter.js';
 
 export type { Aim } from './aims.js';
+export { type PanelLatent, PanelPaths, panelPathsObstacle } from './augmented/panel-paths.js';
 export type { Bridge, BridgeContext, BridgeOptions, BridgePlugin, Guide, GuideRun } from './bridge.js';
 export { BRIDGE_OPTIONS, chooseBridge, guidedSystems } from './filter.js';
 

@@ -29,6 +29,11 @@ export class FitContext {
     return this.method.likelihood !== 'own' && !this.method.weighted;
   }
 
+  /** Whether the method keeps a panel's effects in the chain, and learns its own proposals. */
+  get keepsEffects(): boolean {
+    return this.method.panels === true && this.method.quantities !== undefined;
+  }
+
   /** Whether the number of particles is tuned. */
   get tunesParticles(): boolean {
     return (

@@ -13,12 +13,39 @@ import {
   renumberStates,
   rewriter,
   type Site,
+  state,
   supportOf,
 } from '@motes/language';
+
+type Draw = Expr & { op: 'draw' };
 
 /** The states that are effects, by number. */
 export const effectStates = ({ states }: ModelGraph): number[] =>
   [...states.keys()].filter((index) => states[index].effect);
+
+/** The graph with each draw in an initial value made one more effect, so that the effects fix the initial state. */
+export function withInitialEffects(graph: ModelGraph): ModelGraph {
+  const states = [...graph.states];
+  const numbers = new Map(effectStates(graph).map((index) => [(states[index].initial as Draw).site, index]));
+  const start = constant(graph.schema.time.start);
+  const read = rewriter((node) =>
+    node.op === 'draw' ? state(numbers.get(node.site) as number) : node.op === 'time' ? start : undefined,
+  );
+  for (const initial of nodesOf(graph.states.map((each) => each.initial))) {
+    if (initial.op !== 'draw' || numbers.has(initial.site)) continue;
+    const { family, args, site } = initial;
+    const effect = { family, args: args.map(read) };
+    numbers.set(site, states.length);
+    states.push({ name: site.label, initial, effect, domain: [-Infinity, Infinity], species: false, site });
+  }
+  // The tallies are numbered after the states.
+  const places = states.map((each, index) => (index < graph.states.length ? index : each));
+  return renumberStates(
+    graph,
+    places,
+    graph.tallies.map((_, k) => graph.states.length + k),
+  );
+}
 
 /** A model of one unit whose effects are given. */
 export interface ConditionalModel {
@@ -35,7 +62,7 @@ function conditionalGraph(graph: ModelGraph, effects: readonly number[]): ModelG
   const given = new Map<number | Site, Expr>();
   for (const [k, index] of effects.entries()) {
     // An initial value that reads an effect holds its draw, which is known by its site.
-    const { site } = states[index].initial as Expr & { op: 'draw' };
+    const { site } = states[index].initial as Draw;
     for (const key of [index, site]) given.set(key, parameter(parameters.length + k));
   }
   const read = rewriter((node) =>

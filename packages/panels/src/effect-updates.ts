@@ -1,5 +1,5 @@
 import { MotesError, type Rng, type StreamKey, type Target } from '@motes/core';
-import { multiplyTransposed, solveLower } from '@motes/math';
+import { createRng, multiplyTransposed, solveLower } from '@motes/math';
 import { metropolis } from '@motes/mcmc';
 import {
   effectsOf,
@@ -54,29 +54,45 @@ export class EffectUpdates {
     return Number.isFinite(logJacobian) ? laws.logDensity(unit, effects) : -Infinity;
   }
 
-  /** The best of some draws from the population, and the spread that a walk from there may start with. */
-  private startUnit(state: HierarchyState, unit: number, term: UnitTerm, rng: Rng): Moments {
-    const { laws } = this.hierarchy;
+  /** Gives each unit the best of some draws from the population. */
+  private drawBest(state: HierarchyState, term: UnitTerm, rng: Rng): void {
+    const { laws, units } = this.hierarchy;
     const [whole, effects] = this.parametersOf(state);
+    const drawn = state.effects.slice();
+    state.terms.fill(-Infinity);
+    let waiting = Array.from({ length: units }, (_, unit) => unit);
+    for (let tries = 1; tries <= START.mostDraws && waiting.length > 0; tries++) {
+      const usable = waiting.filter((unit) => {
+        laws.draw(unit, effects, rng);
+        const inside = this.logDensity(unit, effects) > -Infinity;
+        if (inside) drawn.set(effects, unit * laws.size);
+        return inside;
+      });
+      term.together?.(whole.subarray(0, state.position.length), drawn);
+      for (const unit of usable) {
+        const key = rng.key();
+        effects.set(effectsOf(drawn, laws.size, unit));
+        const { logLikelihood } = term(unit, whole, key);
+        if (!(logLikelihood > state.terms[unit])) continue;
+        state.terms[unit] = logLikelihood;
+        state.keys.set(key, 4 * unit);
+        state.effects.set(effects, unit * laws.size);
+      }
+      if (tries >= START.draws) waiting = waiting.filter((unit) => state.terms[unit] === -Infinity);
+    }
+    if (waiting.length === 0) return;
+    const hint = 'Use more particles, or give the observations a law with more spread.';
+    throw laws.blame(
+      waiting[0],
+      new MotesError('no-start', "No effects were found that can produce a unit's data.", { hint }),
+    );
+  }
+
+  /** The spread that a walk from a unit's effects may start with. */
+  private firstSpread(state: HierarchyState, unit: number): Moments {
+    const { laws } = this.hierarchy;
+    const [, effects] = this.parametersOf(state);
     const own = effectsOf(state.effects, laws.size, unit);
-    state.terms[unit] = -Infinity;
-    for (let tries = 0; tries < (state.terms[unit] > -Infinity ? START.draws : START.mostDraws); tries++) {
-      laws.draw(unit, effects, rng);
-      const key = rng.key();
-      if (this.logDensity(unit, effects) === -Infinity) continue;
-      const { logLikelihood } = term(unit, whole, key);
-      if (!(logLikelihood > state.terms[unit])) continue;
-      state.terms[unit] = logLikelihood;
-      state.keys.set(key, 4 * unit);
-      own.set(effects);
-    }
-    if (state.terms[unit] === -Infinity) {
-      const hint = 'Use more particles, or give the observations a law with more spread.';
-      throw laws.blame(
-        unit,
-        new MotesError('no-start', "No effects were found that can produce a unit's data.", { hint }),
-      );
-    }
     laws.toCoordinates('standard', unit, own, this.coordinates);
     for (const k of laws.continuous) this.coordinates[k] += 0.3;
     laws.fromCoordinates('standard', unit, this.coordinates, effects);
@@ -94,7 +110,8 @@ export class EffectUpdates {
 
   /** Gives a state its first effects, terms and keys, near where the data put them. It is for warm-up. */
   start(state: HierarchyState, term: UnitTerm, rng: Rng): EffectTuning {
-    let tuning: EffectTuning = Array.from(state.terms, (_, unit) => this.startUnit(state, unit, term, rng));
+    this.drawBest(state, term, rng);
+    let tuning: EffectTuning = Array.from(state.terms, (_, unit) => this.firstSpread(state, unit));
     for (let sweep = 0; sweep < START.sweeps; sweep++) {
       this.sweep(state, tuning, term, rng);
       tuning = this.learn(state, tuning);
@@ -140,24 +157,33 @@ export class EffectUpdates {
     return logRatio + laws.fromCoordinates('free', unit, this.coordinates, effects);
   }
 
-  /** One proposal for every unit. */
+  /** One proposal for every unit, each from a random stream of its own. */
   sweep(state: HierarchyState, tuning: EffectTuning, term: UnitTerm, rng: Rng): void {
     const { laws, units, parameters, spend } = this.hierarchy;
     const { position, noise } = state;
     const [theta, proposed] = this.parametersOf(state);
+    const proposals = state.effects.slice();
+    const moves = tuning.map((moments, unit) => {
+      const stream = createRng(rng.key());
+      proposed.set(effectsOf(state.effects, laws.size, unit));
+      const logCorrection = this.propose(unit, proposed, moments, stream);
+      const logPrior = Number.isFinite(logCorrection) ? this.logDensity(unit, proposed) : -Infinity;
+      if (logPrior > -Infinity) proposals.set(proposed, unit * laws.size);
+      return { stream, logCorrection, logPrior };
+    });
+    term.together?.(theta.subarray(0, position.length), proposals);
     let unit = 0;
     const target: Target = {
       parameters,
       estimator: { noisy: true, estimate: (at, key, limits) => term(unit, at, key as StreamKey, limits) },
     };
     for (; unit < units; unit++) {
-      const own = effectsOf(state.effects, laws.size, unit);
-      proposed.set(own);
-      const logCorrection = this.propose(unit, proposed, tuning[unit], rng);
-      const logPrior = Number.isFinite(logCorrection) ? this.logDensity(unit, proposed) : -Infinity;
+      const { stream, logCorrection, logPrior } = moves[unit];
       if (logPrior === -Infinity) continue;
+      const own = effectsOf(state.effects, laws.size, unit);
+      proposed.set(effectsOf(proposals, laws.size, unit));
       const current = { position, noise, logPrior: laws.logDensity(unit, own), logLikelihood: state.terms[unit] };
-      const { accepted } = metropolis(target, current, { position, theta, logPrior }, rng, { logCorrection });
+      const { accepted } = metropolis(target, current, { position, theta, logPrior }, stream, { logCorrection });
       if (!accepted) continue;
       own.set(proposed);
       state.terms[unit] = accepted.logLikelihood;

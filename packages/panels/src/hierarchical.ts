@@ -1,4 +1,4 @@
-import { type Plan, planOf } from '@motes/compiler';
+import { planOf } from '@motes/compiler';
 import {
   API_VERSION,
   type FilterPlugin,
@@ -9,36 +9,11 @@ import {
   obstacleTo,
   parseOptions,
   type Registry,
-  type Series,
 } from '@motes/core';
-import type { ModelGraph } from '@motes/language';
 import * as v from 'valibot';
-import { conditionalModel, effectStates } from './conditional-model.js';
-import { EffectLaws } from './effect-laws.js';
+import { filteredStates } from './filtered-states.js';
 import { HierarchicalKernel } from './hierarchical-kernel.js';
-import { UnitFilters } from './unit-filters.js';
-
-/** Every reported value is kept, summarised and held to the goal of the fit. The latent paths have all of them. */
-const MOST_REPORTED = 200;
-
-const graphOf = (model: Model): ModelGraph => (planOf(model) as Plan).graph;
-
-/** All units, or as many evenly spaced ones as the limit allows. */
-export function reportedUnits(graph: ModelGraph, { units }: Series): number[] {
-  const all = units?.names.length ?? 1;
-  const length = Math.min(all, Math.ceil(MOST_REPORTED / effectStates(graph).length));
-  return Array.from({ length }, (_, k) => Math.floor((k * all) / length));
-}
-
-/** Effect by effect: `b[unit]`, or `b[2,unit]` for an element of an indexed effect. */
-export function effectNames(model: Model, series: Series): string[] {
-  const graph = graphOf(model);
-  const units = reportedUnits(graph, series).map((unit) => series.units?.names[unit]);
-  return effectStates(graph).flatMap((index) => {
-    const { name } = graph.states[index];
-    return units.map((unit) => `${name.endsWith(']') ? `${name.slice(0, -1)},` : `${name}[`}${unit}]`);
-  });
-}
+import { effectNames, needsUnits, panelOf, unitOf } from './panel.js';
 
 /** The filter asked for, or else the first exact one that serves a unit whose effects are given. */
 function chooseUnitFilter(model: Model, registry: Registry, asked: string, options: Options): FilterPlugin {
@@ -72,6 +47,9 @@ function chooseUnitFilter(model: Model, registry: Registry, asked: string, optio
   });
 }
 
+export const unitFilterOf = (panel: Model, registry: Registry, options: Options): FilterPlugin =>
+  chooseUnitFilter(unitOf(panel, registry).conditional.model, registry, String(options.filter ?? 'auto'), options);
+
 export const hierarchicalPmmh: MethodPlugin<{ readonly filter: string }> = {
   kind: 'method',
   id: 'hierarchical-pmmh',
@@ -84,35 +62,17 @@ export const hierarchicalPmmh: MethodPlugin<{ readonly filter: string }> = {
   panels: true,
   particles: 32,
   needs: ['graph'],
-  obstacle: ({ schema }) => (schema.unit === undefined ? 'it has no "unit" statement' : undefined),
+  obstacle: needsUnits,
   options: v.object({ filter: v.optional(v.string(), 'auto'), quantities: v.optional(v.boolean(), true) }),
   // The columns of a fit are settled before `auto` chooses.
   candidates: () => [{ quantities: false }],
   quantities: effectNames,
-  unitFilter: (model, registry, options) =>
-    chooseUnitFilter(
-      conditionalModel(graphOf(model), registry).model,
-      registry,
-      String(options.filter ?? 'auto'),
-      options,
-    ).id,
-  create({ parameters }, { filter: asked }, { model: panel, series, registry, particles, options, spend }) {
-    const graph = graphOf(panel);
-    const conditional = conditionalModel(graph, registry);
-    const { model } = conditional;
-    const filter = chooseUnitFilter(model, registry, asked, options);
-    // A movable filter sorts its particles, so that under one key its estimate changes little with the parameters.
-    const context = { model, registry, movable: filter.movable, options: parseOptions(filter, options) };
-    const createFilters = (doublings: number): UnitFilters =>
-      new UnitFilters(model.schema, series, (unit) =>
-        filter.create({ ...context, series: unit, particles: particles * 2 ** doublings }),
-      );
-    const hierarchy = {
-      parameters,
-      laws: new EffectLaws(graph, series),
-      units: series.units?.names.length ?? 1,
-      spend,
-    };
-    return new HierarchicalKernel(hierarchy, conditional, createFilters, reportedUnits(graph, series));
+  unitFilter: (model, registry, options) => unitFilterOf(model, registry, options).id,
+  create(_target, _options, context) {
+    const panel = panelOf(context);
+    return new HierarchicalKernel(
+      panel,
+      filteredStates(panel, unitFilterOf(context.model, context.registry, context.options), context),
+    );
   },
 };

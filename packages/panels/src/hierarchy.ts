@@ -5,7 +5,11 @@ import type { EffectLaws } from './effect-laws.js';
  * A unit's term of the likelihood, at the panel's parameters followed by the unit's effects. It must be a function
  * of its arguments alone for as long as a state holds its value.
  */
-export type UnitTerm = (unit: number, theta: Float64Array, key: StreamKey, limits?: EstimateLimits) => Estimate;
+export interface UnitTerm {
+  (unit: number, theta: Float64Array, key: StreamKey, limits?: EstimateLimits): Estimate;
+  /** Works out all units side by side. It is called first, with the parameters and effects that will be asked for. */
+  together?(theta: Float64Array, effects: Float64Array): void;
+}
 
 /** What the updates of effects and of parameters share. */
 export interface Hierarchy {
@@ -41,6 +45,27 @@ export function unitParameters({ parameters, laws }: Hierarchy, position: Float6
   const whole = new Float64Array(position.length + laws.size);
   parameters.constrain(position, whole.subarray(0, position.length));
   return whole;
+}
+
+/** Writes every unit's term at the state's keys. It stops at the first that is zero, and returns that one. */
+export function allTerms(
+  { laws, units }: Hierarchy,
+  term: UnitTerm,
+  state: HierarchyState,
+  theta: Float64Array,
+  effects: Float64Array,
+  out: Float64Array,
+): Estimate | undefined {
+  const whole = new Float64Array(theta.length + laws.size);
+  whole.set(theta);
+  term.together?.(theta, effects);
+  for (let unit = 0; unit < units; unit++) {
+    for (let k = 0; k < laws.size; k++) whole[theta.length + k] = effects[unit * laws.size + k];
+    const part = term(unit, whole, keyOf(state, unit));
+    if (part.logLikelihood === -Infinity) return part;
+    out[unit] = part.logLikelihood;
+  }
+  return undefined;
 }
 
 export const total = (values: Float64Array): number => values.reduce((a, b) => a + b, 0);

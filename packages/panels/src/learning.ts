@@ -48,6 +48,8 @@ export function regress({ factor, mean }: Moments, step: Float64Array): Float64A
 export interface Walk {
   readonly factor: Float64Array;
   readonly count: number;
+  /** Whether it keeps its shape, and learns only its scale. */
+  readonly rigid?: boolean;
 }
 
 /** A step of a walk, before it is shaped, and how it fared. */
@@ -74,6 +76,11 @@ export function updateWalk(walk: Walk, trials: readonly Trial[]): Walk {
   const size = trials[0].direction.length;
   const wanted = 0.3 + 0.2 / size;
   const count = walk.count + trials.length;
+  if (walk.rigid) {
+    const excess = trials.reduce((sum, { accepted }) => sum + Number(accepted) - wanted, 0) / trials.length;
+    const scale = Math.exp(excess * Math.min(0.3, trials.length / count ** 0.7));
+    return { ...walk, count, factor: walk.factor.map((value) => scale * value) };
+  }
   // The gains of one update stay below 1 / wanted in all, which keeps the matrix positive definite.
   const gain = Math.min(1.5 / trials.length, (2 * size) / count ** 0.6);
   const stretch = walk.factor.map((_, k) => Number(k % (size + 1) === 0));

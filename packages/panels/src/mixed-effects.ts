@@ -1,6 +1,7 @@
 import { API_VERSION, type Estimator, type FilterContext, type FilterPlugin } from '@motes/core';
 import { RESAMPLING_OPTIONS, type ResamplingOptions } from '@motes/filters';
 import * as v from 'valibot';
+import { needsUnits } from './panel.js';
 import { PanelEstimator } from './panel-estimator.js';
 import { REFRESHES, type Refresh } from './panel-noise.js';
 import { UnitFilters } from './unit-filters.js';
@@ -22,7 +23,7 @@ export const mixedEffects: FilterPlugin<ResamplingOptions & { readonly refresh: 
     "A bootstrap filter for each unit that resamples its effects with its states, and can renew one block's noise at a time",
   exactness: 'exact',
   needs: ['simulation', 'observation-density'],
-  obstacle: ({ schema }) => (schema.unit === undefined ? 'it has no "unit" statement' : undefined),
+  obstacle: needsUnits,
   citation: 'Picchini and Forman (2019), Journal of the Royal Statistical Society C 68, 887–913',
   movable: true,
   panels: true,

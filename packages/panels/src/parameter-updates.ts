@@ -1,11 +1,12 @@
 import type { Estimate, Geometry, Point, Rng, StepInfo } from '@motes/core';
 import { acceptanceLevel, locate, metropolis } from '@motes/mcmc';
+import { ascent, curvatureWalk } from './curvature.js';
 import type { Coordinates } from './effect-laws.js';
 import {
+  allTerms,
   effectsOf,
   type Hierarchy,
   type HierarchyState,
-  keyOf,
   LAW_WORK,
   logPopulation,
   total,
@@ -28,8 +29,9 @@ import {
  * each unit well. The others move all parameters and cost every term. `standard` carries the effects with their laws,
  * and mixes where the data say little of each unit. `free` shifts all units' effects alike, as their mean has been
  * seen to follow the parameters, which runs along the ridge between an intercept and the effects added to it.
+ * `held` moves only the parameters that the terms read, and leaves the effects where they are.
  */
-type Kind = 'centred' | Coordinates;
+type Kind = 'centred' | 'held' | Coordinates;
 
 export interface ParameterTuning {
   readonly walks: Readonly<Record<Kind, Walk>>;
@@ -42,23 +44,39 @@ export interface ParameterRound extends StepInfo {
 }
 
 const STEP_WORK = 1500;
+/** From this many parameters on, a walk would take too long to learn its shape, and gets it from the curvature. */
+const MANY_HELD = 8;
+const MOST_CLIMBS = 4;
+/** A walk in many dimensions needs several steps for each update of the effects. */
+const heldSteps = (dimension: number): number => Math.ceil(dimension / 4);
 /** Centred steps in a sweep: enough for a nearly new draw, unless the parameters are many. */
 const centredSteps = (dimension: number): number => Math.min(4 * dimension, 24);
 
 /** Updates the parameters given the keys of all units' terms. With the noise held, it hardly grows with the units. */
 export class ParameterUpdates {
-  private readonly kinds: readonly Coordinates[];
+  private readonly kinds: readonly Exclude<Kind, 'centred'>[];
+  /** The parameters that the terms read. */
+  private readonly read: readonly number[];
 
-  /** @param population the parameters that no term reads */
+  /**
+   * @param population the parameters that no term reads
+   * @param holds whether to make `held` moves, which pays where the terms are cheap and smooth
+   */
   constructor(
     private readonly hierarchy: Hierarchy,
     private readonly population: readonly number[],
+    holds = false,
   ) {
     const { parameters, laws } = hierarchy;
     const carries = laws.continuous.length > 0;
+    this.read = [...parameters.names.keys()].filter((index) => !population.includes(index));
+    // An effect whose law has a middle and a spread of its own needs no intercept beside it.
+    const mayHaveRidge = population.length < 2 * laws.continuous.length && population.length > 0;
+    const reads = this.read.length > 0;
     this.kinds = [
-      ...(population.length < parameters.names.length ? (['free'] as const) : []),
-      ...(carries ? (['standard'] as const) : []),
+      ...(reads && holds ? Array.from({ length: heldSteps(this.read.length) }, () => 'held' as const) : []),
+      ...(reads && (mayHaveRidge || !holds) ? (['free'] as const) : []),
+      ...(carries && (population.length > 0 || !holds) ? (['standard'] as const) : []),
     ];
   }
 
@@ -87,9 +105,46 @@ export class ParameterUpdates {
     const point = this.jointPoint(state);
     const whole = firstWalk(covariance);
     return {
-      walks: { centred: firstWalk(among(this.population)), free: whole, standard: whole },
+      walks: {
+        centred: firstWalk(among(this.population)),
+        held: firstWalk(among(this.read)),
+        free: whole,
+        standard: whole,
+      },
       joint: firstMoments(point, among([...point.keys()])),
     };
+  }
+
+  /**
+   * Shapes the walk of many `held` parameters by the curvature of their conditional posterior. A state that is far
+   * below the peak is first moved up, so this is for warm-up only.
+   */
+  reshape(state: HierarchyState, tuning: ParameterTuning, term: UnitTerm): ParameterTuning {
+    const { hierarchy, read } = this;
+    if (!this.kinds.includes('held') || read.length < MANY_HELD) return tuning;
+    const terms = state.terms.slice();
+    const logDensity = (step: Float64Array): number => {
+      const point = this.moved(state, step, read);
+      if (!point || allTerms(hierarchy, term, state, point.theta, state.effects, terms)) return -Infinity;
+      return point.logPrior + total(terms) + logPopulation(hierarchy, point.theta, state.effects);
+    };
+    let { held } = tuning.walks;
+    for (let round = 0; round < MOST_CLIMBS; round++) {
+      held = curvatureWalk(logDensity, held);
+      const step = ascent(logDensity, held);
+      if (!step) break;
+      const { position, logPrior, theta } = this.moved(state, step, read) as Point;
+      allTerms(hierarchy, term, state, theta, state.effects, state.terms);
+      Object.assign(state, { position, logPrior });
+    }
+    return { ...tuning, walks: { ...tuning.walks, held } };
+  }
+
+  /** The point that a step in some parameters, or in all, leads to. */
+  private moved(state: HierarchyState, step: Float64Array, among?: readonly number[]): Point | undefined {
+    const position = state.position.slice();
+    for (let k = 0; k < step.length; k++) position[among ? among[k] : k] += step[k];
+    return locate(this.hierarchy, position);
   }
 
   private centred(state: HierarchyState, walk: Walk, rng: Rng): Trial[] {
@@ -97,14 +152,12 @@ export class ParameterUpdates {
     let logEffects = logPopulation(hierarchy, this.pointOf(state).theta, state.effects);
     return Array.from({ length: centredSteps(population.length) }, () => {
       const { direction, step } = walkStep(walk, rng);
-      const position = state.position.slice();
-      for (const [k, index] of population.entries()) position[index] += step[k];
       hierarchy.spend(STEP_WORK);
-      const point = locate(hierarchy, position);
+      const point = this.moved(state, step, population);
       if (!point) return { direction, accepted: false };
       const proposed = logPopulation(hierarchy, point.theta, state.effects);
       const accepted = proposed + point.logPrior - logEffects - state.logPrior > acceptanceLevel(rng);
-      if (accepted) [state.position, state.logPrior, logEffects] = [position, point.logPrior, proposed];
+      if (accepted) [state.position, state.logPrior, logEffects] = [point.position, point.logPrior, proposed];
       return { direction, accepted };
     });
   }
@@ -112,11 +165,17 @@ export class ParameterUpdates {
   /** The effects that go with new parameters, and the log of their density's ratio to the old, Jacobian included. */
   private carry(
     state: HierarchyState,
-    kind: Coordinates,
+    kind: Exclude<Kind, 'centred'>,
     to: Point,
     shift?: Float64Array,
   ): { effects: Float64Array; logRatio: number } {
     const { laws, units, spend } = this.hierarchy;
+    if (kind === 'held') {
+      const [before, after] = [this.pointOf(state), to].map(({ theta }) =>
+        logPopulation(this.hierarchy, theta, state.effects),
+      );
+      return { effects: state.effects, logRatio: after - before };
+    }
     const { size, continuous } = laws;
     const effects = state.effects.slice();
     const coordinates = new Float64Array(size);
@@ -141,31 +200,22 @@ export class ParameterUpdates {
 
   private joint(
     state: HierarchyState,
-    kind: Coordinates,
+    kind: Exclude<Kind, 'centred'>,
     step: Float64Array,
     joint: Moments,
     term: UnitTerm,
     rng: Rng,
   ): StepInfo['outcome'] {
     const { hierarchy } = this;
-    const { parameters, laws, units } = hierarchy;
-    const point = locate(
-      hierarchy,
-      state.position.map((value, k) => value + step[k]),
-    );
+    const { parameters, units } = hierarchy;
+    const point = this.moved(state, step, kind === 'held' ? this.read : undefined);
     if (!point) return 'outside-prior';
     const { effects, logRatio } = this.carry(state, kind, point, kind === 'free' ? regress(joint, step) : undefined);
     if (!Number.isFinite(logRatio)) return 'outside-prior';
     const terms = new Float64Array(units);
     const estimate = (theta: Float64Array): Estimate => {
-      const whole = new Float64Array(theta.length + laws.size);
-      whole.set(theta);
-      for (let unit = 0; unit < units; unit++) {
-        whole.set(effectsOf(effects, laws.size, unit), theta.length);
-        const part = term(unit, whole, keyOf(state, unit));
-        if (part.logLikelihood === -Infinity) return part;
-        terms[unit] = part.logLikelihood;
-      }
+      const failed = allTerms(hierarchy, term, state, theta, effects, terms);
+      if (failed) return failed;
       return { logLikelihood: total(terms), work: 0, exploded: 0, outside: 0 };
     };
     const { position, logPrior, noise } = state;
@@ -178,7 +228,12 @@ export class ParameterUpdates {
 
   /** Its outcome is that of the moves that cost every term, if there are any. */
   sweep(state: HierarchyState, { walks, joint }: ParameterTuning, term: UnitTerm, rng: Rng): ParameterRound {
-    const trials: Record<Kind, Trial[]> = { centred: this.centred(state, walks.centred, rng), free: [], standard: [] };
+    const trials: Record<Kind, Trial[]> = {
+      centred: this.centred(state, walks.centred, rng),
+      held: [],
+      free: [],
+      standard: [],
+    };
     let outcome: StepInfo['outcome'] =
       this.kinds.length === 0 && trials.centred.some(({ accepted }) => accepted) ? 'accepted' : 'rejected';
     for (const kind of this.kinds) {
@@ -193,7 +248,12 @@ export class ParameterUpdates {
   learn(state: HierarchyState, { walks, joint }: ParameterTuning, { trials }: ParameterRound): ParameterTuning {
     const updated = (kind: Kind): Walk => updateWalk(walks[kind], trials[kind]);
     return {
-      walks: { centred: updated('centred'), free: updated('free'), standard: updated('standard') },
+      walks: {
+        centred: updated('centred'),
+        held: updated('held'),
+        free: updated('free'),
+        standard: updated('standard'),
+      },
       joint: updateMoments(joint, this.jointPoint(state)),
     };
   }

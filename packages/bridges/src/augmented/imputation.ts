@@ -24,7 +24,7 @@ export class Imputation {
   constructor(
     readonly sampler: IntervalSampler,
     readonly layout: StateLayout,
-    private readonly series: Series,
+    readonly series: Series,
   ) {
     this.noise = new RowNoise(sampler);
     this.hidden = Array.from(series.times, (_, row) =>

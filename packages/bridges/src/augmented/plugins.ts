@@ -33,7 +33,8 @@ interface AugmentedOptions extends BridgeOptions {
 const PATHS_TO_START = 30;
 const PILOT_PARTICLES = 64;
 
-function obstacle(model: Model, registry?: Registry): string | undefined {
+/** Why a model's states at the rows cannot be sampled with bridges between them. */
+export function imputationObstacle(model: Model, registry?: Registry): string | undefined {
   const plan = planOf(model);
   const reason = noBridge(model, registry?.list('bridge').filter(({ hitsTargets }) => hitsTargets) ?? []);
   if (!plan || reason) return reason;
@@ -138,7 +139,7 @@ const common = {
   needs: ['graph'],
   likelihood: 'own',
   particles: 1,
-  obstacle,
+  obstacle: imputationObstacle,
   create,
 } as const;
 

@@ -17,9 +17,8 @@ export class RowNoise implements NoiseFeed {
       phases.reduce((sum, phase) => sum + (phase.kind === 'noise' ? phase.count : 0), 0),
     );
     this.initialSize = initial * size;
-    const { times } = sampler.schedule.series;
-    this.offsets = new Int32Array(times.length + 1);
-    for (const row of times.keys()) {
+    this.offsets = new Int32Array(sampler.rows + 1);
+    for (let row = 0; row < sampler.rows; row++) {
       this.offsets[row + 1] =
         this.offsets[row] + (row === 0 ? this.initialSize : 0) + step * size * sampler.crossing.stepsAt(row);
     }

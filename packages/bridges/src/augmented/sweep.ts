@@ -1,4 +1,5 @@
-import type { Rng } from '@motes/core';
+import { type Rng, unitOfRow } from '@motes/core';
+import { createRng } from '@motes/math';
 import { acceptanceLevel } from '@motes/mcmc';
 import type { Imputation, Latent } from './imputation.js';
 import type { SiteOutcomes, SiteWalks } from './site-moves.js';
@@ -9,6 +10,7 @@ interface Block {
   readonly last: number;
   /** Whether the first row's hidden states move. */
   readonly walks: boolean;
+  readonly unit: number;
 }
 
 /** Blocks that share no gap, and so are all updated at once. */
@@ -17,14 +19,15 @@ interface Half {
   readonly groups: number[][];
 }
 
-function halfOf({ hidden, sampler }: Imputation, parity: number): Half {
+function halfOf({ hidden, sampler, series }: Imputation, parity: number): Half {
   const blocks: Block[] = [];
   for (let row = 0; row < hidden.length; row++) {
     const walks = row % 2 === parity && hidden[row].length > 0;
     // A gap that no site's move covers in either half gets a move of its noise alone.
-    const lone =
-      parity === 0 && hidden[row].length === 0 && !hidden[row - 1]?.length && sampler.crossing.stepsAt(row) > 0;
-    if (walks || lone) blocks.push({ first: row, last: walks ? Math.min(row + 1, hidden.length - 1) : row, walks });
+    const covered = hidden[row].length > 0 || hidden[sampler.origins[row]]?.length > 0;
+    const lone = parity === 0 && !covered && sampler.crossing.stepsAt(row) > 0;
+    const last = walks && sampler.origins[row + 1] === row ? row + 1 : row;
+    if (walks || lone) blocks.push({ first: row, last, walks, unit: unitOfRow(series, row) });
   }
   return {
     blocks,
@@ -96,11 +99,19 @@ export class Sweep implements SiteOutcomes {
     for (const { blocks, groups } of this.halves) {
       imputation.begin(theta, latent.normals, rng.key());
       trial.sites.set(latent.sites);
-      for (const block of blocks) this.propose(block, latent, walks);
+      // Each unit of a panel has a stream of its own, so its moves do not depend on which units share its tiles.
+      const streams = imputation.series.units?.names.map(() => createRng(rng.key()));
+      for (let k = 0; k < blocks.length; k++) {
+        if (streams && blocks[k].unit !== blocks[k - 1]?.unit) {
+          sampler.cloud.kernels.seed(...streams[blocks[k].unit].key());
+          sampler.normals.clear();
+        }
+        this.propose(blocks[k], latent, walks);
+      }
       // The first gap's paths start from initial states that its own noise draws.
       if (blocks[0].first === 0 && noise.drawsInitialState) imputation.begin(theta, trial.normals, rng.key());
       imputation.evaluate(groups, trial);
-      for (const block of blocks) this.decide(block, latent, rng);
+      for (const block of blocks) this.decide(block, latent, streams?.[block.unit] ?? rng);
       work += sampler.tally.work + 2 * latent.normals.length + 40 * blocks.length;
     }
     return work;

@@ -1,7 +1,8 @@
-import { TILE, type TileDriver } from '@motes/compiler';
+import { type Schedule, TILE, type TileDriver } from '@motes/compiler';
 import type { Expr } from '@motes/language';
 import { type GuideRun, indexOf, type Tape } from '../bridge.js';
 import type { Design } from './design.js';
+import { PER_LANE } from './unit-lanes.js';
 
 /** Counted work of calling a kernel, and of copying one value from JavaScript. */
 const WORK = { call: 60, copy: 0.7 };
@@ -15,6 +16,9 @@ interface Callable {
 /** Takes the lanes of a tile across their gaps, which must all have the same number of steps. */
 export class Crossing implements GuideRun {
   steps = 0;
+  /** The row of the last fault. */
+  faultRow = 0;
+  private readonly rowSteps: number[];
   private lanes = 0;
   private readonly floats: Float64Array;
   private readonly tapes: Float64Array[] = [];
@@ -26,17 +30,21 @@ export class Crossing implements GuideRun {
   private readonly guideColumns: number[];
   private readonly kernels = new Map<string, Callable>();
 
+  /** @param schedules of each unit, whose rows are numbered one after another */
   constructor(
     private readonly driver: TileDriver,
     private readonly design: Design,
+    schedules: readonly Schedule[] = [driver.schedule],
   ) {
-    const { schedule } = driver;
-    const { times } = schedule.series;
+    const rows = schedules.flatMap((schedule) =>
+      Array.from(schedule.series.times, (time, row) => ({ schedule, time, row })),
+    );
+    this.rowSteps = rows.map(({ schedule, row }) => schedule.steps[row]);
     this.floats = driver.cloud.floats;
     this.inputsPerRow = design.inputs.rowTime + 1;
-    this.rowInputs = new Float64Array(times.length * this.inputsPerRow);
-    for (const [row, time] of times.entries()) {
-      const inputs = this.rowInputs.subarray(row * this.inputsPerRow, (row + 1) * this.inputsPerRow);
+    this.rowInputs = new Float64Array(rows.length * this.inputsPerRow);
+    for (const [at, { schedule, time, row }] of rows.entries()) {
+      const inputs = this.rowInputs.subarray(at * this.inputsPerRow, (at + 1) * this.inputsPerRow);
       schedule.writeInputs(row, inputs);
       inputs.set(
         [
@@ -54,8 +62,15 @@ export class Crossing implements GuideRun {
   }
 
   stepsAt(row: number): number {
-    const steps = this.driver.schedule.steps[row];
+    const steps = this.rowSteps[row];
     return steps > 0 ? (this.design.bridge.windows?.length ?? steps) : 0;
+  }
+
+  /** Gives a row the effects of its unit, from `values[from]` on. */
+  setEffects(row: number, values: Float64Array, from: number): void {
+    const first = this.driver.compiled.plan.inputs.length;
+    for (let k = first; k < this.design.inputs.gapStart; k++)
+      this.rowInputs[row * this.inputsPerRow + k] = values[from + k - first];
   }
 
   /** Puts every lane in the gap before a row. */
@@ -90,11 +105,22 @@ export class Crossing implements GuideRun {
     driver.work += WORK.call + this.lanes * work;
     if (!run(16 * ((this.lanes + 1) >> 1), 8 * logWeights, 0, 1, 1)) return;
     const timeOf = (lane: number): number => {
-      const row = this.laneRows[design.rowColumns.size > 0 ? lane : 0] * this.inputsPerRow;
+      this.faultRow = this.laneRows[design.rowColumns.size > 0 ? lane : 0];
+      const row = this.faultRow * this.inputsPerRow;
+      // The message lists the parameters, of which the last are this lane's effects.
+      const { plan, kernels } = driver.compiled;
+      const effects = this.rowInputs.subarray(row + plan.inputs.length, row + design.inputs.gapStart);
+      this.floats.set(effects, kernels.parameters / 8 + plan.blueprint.parameters - effects.length);
       const [gapStart, stepLength, rowTime] = this.rowInputs.subarray(row + design.inputs.gapStart);
       return name === 'step' ? gapStart + stepLength * driver.inputs[design.inputs.done] : rowTime;
     };
     throw driver.fault({ timeOf });
+  }
+
+  private begin(lanes: number, steps: number): void {
+    this.lanes = lanes;
+    this.steps = steps;
+    if (this.kernels.has(PER_LANE)) this.run(PER_LANE, 0);
   }
 
   run(kernel: string, step: number): void {
@@ -130,8 +156,7 @@ export class Crossing implements GuideRun {
   solveGuide(lanes: number, steps: number, probing = false): Tape | undefined {
     const { guide } = this.design.bridge;
     if (!guide || steps === 0) return undefined;
-    this.lanes = lanes;
-    this.steps = steps;
+    this.begin(lanes, steps);
     for (const [index, node] of guide.deviations ?? []) {
       const column = this.driver.column(indexOf(node));
       for (let lane = 0; lane < lanes; lane++) this.floats[column + lane] = Number(probing && lane === index + 1);
@@ -152,8 +177,7 @@ export class Crossing implements GuideRun {
     writeGuide: (column: number, values: Float64Array, at: number) => void,
   ): void {
     const { guideColumns } = this;
-    this.lanes = lanes;
-    this.steps = steps;
+    this.begin(lanes, steps);
     for (let step = 0; step < steps; step++) {
       for (let k = 0; tape && k < tape.columns; k++)
         writeGuide(guideColumns[k], tape.values, (step * tape.columns + k) * tape.lanes);

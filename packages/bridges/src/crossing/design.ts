@@ -10,6 +10,7 @@ import {
 import { apply, type Expr, formula, input, nodesOf, rewriter, state, sum } from '@motes/language';
 import { type Aim, aimsOf } from '../aims.js';
 import { type Bridge, type BridgeOptions, type BridgePlugin, indexOf } from '../bridge.js';
+import { forUnits, type Kernels } from './unit-lanes.js';
 
 export interface DesignRequest {
   readonly plan: Plan;
@@ -20,13 +21,15 @@ export interface DesignRequest {
   readonly mixedRows: boolean;
   /** Aim at given values of these states, in place of the observations. */
   readonly targets?: readonly number[];
+  /** For a panel, with mixed rows: how many of the last parameters are a unit's effects, and so differ between lanes. */
+  readonly effects?: number;
 }
 
 /** A bridge, compiled. */
 export interface Design {
   readonly compiled: Compiled;
   readonly bridge: Bridge;
-  /** The inputs of a row are the model's, then these. */
+  /** The inputs of a row are the model's, then any effects, then these. */
   readonly inputs: Readonly<Record<'gapStart' | 'stepLength' | 'rowTime' | 'done' | 'width' | 'stepsLeft', number>>;
   /** With mixed rows: the column of each row input that a kernel reads. */
   readonly rowColumns: ReadonlyMap<number, number>;
@@ -56,8 +59,8 @@ function scoreOf({ scores }: Plan, leftOut: ReadonlySet<number | undefined>): Pr
   };
 }
 
-function createDesign({ plan, plugin, options, movable, mixedRows, targets }: DesignRequest): Design {
-  const first = plan.inputs.length;
+function createDesign({ plan, plugin, options, movable, mixedRows, targets, effects }: DesignRequest): Design {
+  const first = plan.inputs.length + (effects ?? 0);
   const inputs = {
     gapStart: first,
     stepLength: first + 1,
@@ -88,12 +91,13 @@ function createDesign({ plan, plugin, options, movable, mixedRows, targets }: De
     `guide-${name}`,
     [mapPhase(program, inStep)],
   ]);
-  const kernels: [string, Phase[]][] = [
+  const plain: Kernels = [
     ['step', bridge.step.map((phase) => onUnitClock(mapPhase(phase, inStep), length))],
     ['scoreAll', [mapPhase(scoreOf(plan, new Set()), atRow)]],
     ['scoreRest', [mapPhase(scoreOf(plan, hit), atRow)]],
     ...guideKernels,
   ];
+  const kernels = effects === undefined ? plain : forUnits(plain, plan, effects, inputs.rowTime, columns);
   const read = nodesOf(kernels.flatMap(([, phases]) => phases.flatMap(expressionsOf)));
   const ofRow = read.flatMap((node) =>
     mixedRows && node.op === 'input' && node.index <= inputs.rowTime ? [node.index] : [],

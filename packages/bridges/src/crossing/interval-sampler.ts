@@ -1,5 +1,5 @@
-import { TILE, TileDriver } from '@motes/compiler';
-import type { Path, Series } from '@motes/core';
+import { Schedule, TILE, TileDriver } from '@motes/compiler';
+import { blameUnit, type Path, type Series, splitUnits } from '@motes/core';
 import { Crossing } from './crossing.js';
 import type { Design } from './design.js';
 
@@ -9,8 +9,13 @@ import type { Design } from './design.js';
  */
 export class IntervalSampler extends TileDriver {
   readonly crossing: Crossing;
-  /** The states at each row, `[row][state]`: where the next gap starts, and any targets. */
+  readonly rows: number;
+  /** The states at each row, `[row][state]`: where the next gap starts. A panel's units' initial states follow. */
   readonly points: Float64Array;
+  /** The point at which each row's gap starts; -1 for the cloud. */
+  readonly origins: Int32Array;
+  /** If set, it takes the states at which each row's last path ended, `[row][state]`. */
+  ends?: Float64Array;
   /** For each lane of the tile under way: its row, and which of that row's paths it is. */
   readonly laneRows = new Int32Array(TILE);
   readonly lanePaths = new Int32Array(TILE);
@@ -29,9 +34,21 @@ export class IntervalSampler extends TileDriver {
     series: Series,
     paths: number,
   ) {
-    super(design.compiled, series, paths);
-    this.crossing = new Crossing(this, design);
-    this.points = new Float64Array(series.times.length * this.cloud.width);
+    const { plan } = design.compiled;
+    const schedules = splitUnits(series).map((own, unit) => {
+      try {
+        return new Schedule(plan, own);
+      } catch (error) {
+        throw blameUnit(error, plan.graph.schema, series, unit);
+      }
+    });
+    super(design.compiled, schedules[0].series, paths);
+    this.crossing = new Crossing(this, design, schedules);
+    this.rows = series.times.length;
+    const firstRows = series.units?.starts.subarray(0, -1) ?? [];
+    this.points = new Float64Array((this.rows + firstRows.length) * this.cloud.width);
+    this.origins = Int32Array.from(series.times, (_, row) => row - 1);
+    for (const [unit, row] of firstRows.entries()) this.origins[row] = this.rows + unit;
     this.targets = new Float64Array(series.times.length * design.targetColumns.length);
     this.initialLogWeights = new Float64Array(paths);
     const { dynamics, states } = design.compiled.plan.graph;
@@ -58,11 +75,12 @@ export class IntervalSampler extends TileDriver {
     const { cloud, points, targets } = this;
     const { floats, width } = cloud;
     const { targetColumns, weightColumn } = this.design;
-    const initial = row === 0;
+    const origin = this.origins[row];
+    const initial = origin < 0;
     for (let k = 0; k < width; k++) {
       const column = this.column(k) + lane;
       const drawn = ((cloud.states + k * cloud.bytes) >> 3) + firstPath;
-      const value = initial ? 0 : points[(row - 1) * width + k];
+      const value = initial ? 0 : points[origin * width + k];
       for (let i = 0; i < count; i++) floats[column + i] = initial ? floats[drawn + i] : value;
     }
     for (let k = 0; k < targetColumns.length; k++) {
@@ -72,7 +90,7 @@ export class IntervalSampler extends TileDriver {
     // A proposed start may lie outside the domain, where the model's formulas need not be defined.
     let logWeight = 0;
     for (let k = 0; !initial && k < this.domains.length; k++) {
-      const value = points[(row - 1) * width + k];
+      const value = points[origin * width + k];
       if (value < this.domains[k][0] || value > this.domains[k][1]) logWeight = -Infinity;
     }
     const weights = this.column(weightColumn) + lane;
@@ -113,13 +131,19 @@ export class IntervalSampler extends TileDriver {
     this.lanes = lanes;
     this.onTile?.(lanes);
     crossing.cross(lanes, steps, weights, tape, this.writeGuide);
+    const { ends } = this;
+    for (let k = 0; ends && k < cloud.width; k++) {
+      const column = this.column(k);
+      for (let lane = 0; lane < lanes; lane++)
+        ends[this.laneRows[lane] * cloud.width + k] = cloud.floats[column + lane];
+    }
     return lanes;
   }
 
   /** The states at the rows, as `points` holds them. */
   path(): Path {
     const { width } = this.cloud;
-    return Array.from(this.schedule.series.times, (_, row) => this.points.slice(row * width, (row + 1) * width));
+    return Array.from({ length: this.rows }, (_, row) => this.points.slice(row * width, (row + 1) * width));
   }
 
   /** Writes each row's log mean weight to `terms`, and its ESS to `ess`. */

@@ -1,32 +1,55 @@
 import { planOf } from '@motes/compiler';
-import { obstacleTo } from '@motes/core';
+import type { Model, Rng } from '@motes/core';
+import { createRng } from '@motes/math';
 import { attempt } from '../auto/costs.js';
 import type { FitContext } from '../context.js';
 import { compareCandidates, type SearchTask } from '../tasks/search.js';
-import { MANY_PARAMETERS, unitCount } from './gradients.js';
+import { MANY_PARAMETERS } from './gradients.js';
 import type { Findings } from './searches.js';
 
 const EVOLUTION = { particles: 24, leastUnits: 16, work: 4e8 };
-const CLIMB = { filter: 'lna', particles: 1, options: { lnaTolerance: 1e-3 } };
-/** The approximation is compiled for each unit. */
-const MOST_UNITS_TO_CLIMB = 200;
+const CENTRE = { draws: 200, members: 16 };
 
-function searchFor(context: FitContext): Omit<SearchTask, 'rng' | 'eventLimit'> | undefined {
+/**
+ * Draws from the prior in which every unbounded parameter is at its mode, so that only rates and scales are searched.
+ * With many coefficients, a plain draw leaves every unit far from its data.
+ */
+function withoutCoefficients({ parameters }: Model, rng: Rng): Float64Array[] {
+  const thetas = Array.from({ length: CENTRE.draws }, () => parameters.draw(rng));
+  const draws = thetas.map((theta) => parameters.unconstrain(theta));
+  const coefficients = [...parameters.names.keys()].filter((k) => draws[0][k] === thetas[0][k]);
+  const scratch = thetas[0].slice();
+  let [mode] = draws;
+  let height = -Infinity;
+  // A joint constraint may hold a coefficient back until others have moved.
+  for (const k of [...coefficients, ...coefficients]) {
+    for (const draw of draws) {
+      const trial = mode.with(k, draw[k]);
+      const reached = parameters.constrain(trial, scratch);
+      if (reached > height) [mode, height] = [trial, reached];
+    }
+  }
+  return draws
+    .slice(0, CENTRE.members)
+    .map((draw) => draw.map((value, k) => (coefficients.includes(k) ? mode[k] : value)));
+}
+
+function searchFor(context: FitContext, chain: number): Omit<SearchTask, 'rng' | 'eventLimit'> | undefined {
   const { problem, dimension } = context;
-  const { model, series, registry } = problem;
+  const { model, series } = problem;
+  const likelihood = context.uncorrelated(EVOLUTION.particles);
   if (planOf(model)?.graph.states.some(({ effect }) => effect)) {
     const rows = series.units?.starts[Math.max(EVOLUTION.leastUnits, 2 * dimension)] ?? series.times.length;
     return {
-      likelihood: context.uncorrelated(EVOLUTION.particles),
+      likelihood,
       population: Math.min(40, 8 + 2 * dimension),
       rough: { rows, work: EVOLUTION.work },
     };
   }
-  const climbs =
-    dimension >= MANY_PARAMETERS &&
-    unitCount(problem) <= MOST_UNITS_TO_CLIMB &&
-    registry.list('filter').some((each) => each.id === CLIMB.filter && !obstacleTo(each, model, registry));
-  return climbs ? { likelihood: CLIMB, population: 12, climb: { effort: 1, modest: false } } : undefined;
+  // On smooth terms, the sampler itself climbs when the parameters are many.
+  if (dimension < MANY_PARAMETERS || context.method.unitFilter) return undefined;
+  const from = withoutCoefficients(model, createRng(context.key('centre', chain)));
+  return { likelihood, from, population: from.length, rough: { rows: series.times.length, work: EVOLUTION.work } };
 }
 
 /**
@@ -34,21 +57,19 @@ function searchFor(context: FitContext): Omit<SearchTask, 'rng' | 'eventLimit'> 
  * posterior, so each chain gets a short search of its own, and warm-up does the rest.
  */
 export async function runRoughSearches(context: FitContext): Promise<Findings | undefined> {
-  const { method, plan } = context;
-  const search = method.panels && method.quantities && plan.noisy ? searchFor(context) : undefined;
-  if (!search) return undefined;
+  const { keepsEffects, plan } = context;
+  if (!keepsEffects || !plan.noisy) return undefined;
   const eventLimit = 10_000;
-  const tasks = Array.from({ length: plan.chains }, (_, k) => ({
-    ...search,
-    eventLimit,
-    rng: context.key('rough', k),
-  }));
+  const tasks = Array.from({ length: plan.chains }, (_, k) => k).flatMap((k) => {
+    const search = searchFor(context, k);
+    return search ? [{ ...search, eventLimit, rng: context.key('rough', k) }] : [];
+  });
   const result = await attempt(() => context.tasks.all('search', tasks));
   const populations = (result?.outputs ?? [])
     .filter(([best]) => best?.logLikelihood > -Infinity)
     .sort(([a], [b]) => compareCandidates(a, b));
   if (!result || populations.length < Math.min(2, plan.chains)) return undefined;
-  const { particles } = search.likelihood;
+  const { particles } = EVOLUTION;
   return {
     populations,
     searches: tasks.length,

@@ -17,7 +17,7 @@ const SMOOTH_CHOICES = 2;
 function windowLength(context: FitContext, window: number): number {
   const first = followsGradient(context)
     ? 30
-    : context.method.derivatives
+    : context.method.derivatives || context.keepsEffects
       ? 100
       : Math.max(100, 30 * context.dimension);
   return Math.round(first * 1.6 ** window);
@@ -25,6 +25,7 @@ function windowLength(context: FitContext, window: number): number {
 
 /** Whether a window shows the posterior's shape well enough to stop. A mass needs fewer draws than a proposal does. */
 function knowsShape(context: FitContext, state: WarmupState, ess: number, draws: number): boolean {
+  if (context.keepsEffects) return state.window > 1 && ess >= 80;
   if (!context.method.derivatives) return ess >= 50 + 10 * context.dimension;
   return state.window > 0 && ess >= 80 && draws >= Math.min(4 * context.dimension, 1000);
 }

@@ -17,13 +17,13 @@ observe y ~ Poisson(mean = exp(x))`;
 const TRUTH = { mu: 1, spread: 0.5, sigma: 0.4 };
 
 /** CPU microseconds of a sweep for each unit, with the particles that the kernel chooses. */
-async function sweepCost(units: number, unitSweeps: number): Promise<number> {
+async function sweepCost(id: string, units: number, unitSweeps: number): Promise<number> {
   const registry = createRegistry(methodPlugins);
   const model = await compileModel(MODEL, { registry });
   const simulation = simulate(model, TRUTH, { units, times: [1, 2, 3, 4, 5], seed: units });
   const [{ observations }] = simulation.paths;
   const series = { times: simulation.times, units: simulation.units, columns: observations };
-  const method = registry.get('method', 'hierarchical-pmmh');
+  const method = registry.get('method', id);
   const context = {
     model,
     series,
@@ -59,14 +59,16 @@ const linearSweeps: Row = {
   name: 'panel-sweeps',
   async run({ report, size }) {
     const unitSweeps = size(50_000, 5000);
-    // The first run only warms the code up.
-    const costs: number[] = [];
-    for (const units of [10, 10, 100, 1000]) costs.push(await sweepCost(units, unitSweeps));
-    const detail = `${costs
-      .slice(1)
-      .map((cost) => rounded(cost))
-      .join(', ')} µs at 10, 100 and 1,000 units`;
-    report(atMost("a sweep's cost for each unit, 1,000 units against 10", costs[3] / costs[1], 1.25, detail));
+    for (const id of ['hierarchical-pmmh', 'sdemem-gibbs', 'sdemem-lna-gibbs']) {
+      // The first run only warms the code up.
+      const costs: number[] = [];
+      for (const units of [10, 10, 100, 1000]) costs.push(await sweepCost(id, units, unitSweeps));
+      const detail = `${costs
+        .slice(1)
+        .map((cost) => rounded(cost))
+        .join(', ')} µs at 10, 100 and 1,000 units`;
+      report(atMost(`${id}: a sweep's cost for each unit, 1,000 units against 10`, costs[3] / costs[1], 1.25, detail));
+    }
   },
 };
 
