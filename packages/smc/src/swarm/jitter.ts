@@ -1,4 +1,4 @@
-import type { Assignment } from '@motes/compiler';
+import { type Assignment, transformOnto } from '@motes/compiler';
 import {
   combine,
   constantValue,
@@ -20,21 +20,19 @@ export interface Jittered {
   readonly position: Column;
 }
 
-/** x from z, and z from x, by which of the bounds are finite. */
-const SCALES = {
-  none: ['z', 'x'],
-  above: ['lower + exp(z)', 'min(max(log(x - lower), -700), 700)'],
-  below: ['upper - exp(-z)', 'min(max(-log(upper - x), -700), 700)'],
-  between: ['lower + (upper - lower) * expit(z)', 'min(max(log((x - lower) / (upper - x)), -36), 36)'],
-} as const;
+/** By the number of finite bounds: how far out a value that has rounded onto a bound is placed. */
+const FARTHEST = [Infinity, 700, 36];
 
 function scaleOf(graph: ModelGraph, index: number, z: Expr): Record<'value' | 'position' | 'inside', Expr> {
   const [lower, upper] = supportOf(graph.parameters[index].prior);
-  const [hasLower, hasUpper] = [constantValue(lower) !== -Infinity, constantValue(upper) !== Infinity];
-  const names = { lower, upper, z, x: parameter(index) };
-  const texts = SCALES[hasLower ? (hasUpper ? 'between' : 'above') : hasUpper ? 'below' : 'none'];
-  const [value, position] = texts.map((text) => formula(text, names));
-  return { value, position, inside: formula('lower < x and x < upper', names) };
+  const { value, position } = transformOnto(lower, upper);
+  const x = parameter(index);
+  const far = FARTHEST[[lower, upper].filter((end) => Math.abs(constantValue(end) ?? 0) < Infinity).length];
+  return {
+    value: value(z),
+    position: formula('min(max(z, -far), far)', { z: position(x), far }),
+    inside: formula('lower < x and x < upper', { lower, upper, x }),
+  };
 }
 
 /** Sets the positions from the parameters. */
