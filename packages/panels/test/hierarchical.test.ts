@@ -1,4 +1,4 @@
-import { createProblem, fit, latentPaths } from '@motes/fit';
+import { createProblem, firstCheckpoint, fit, latentPaths } from '@motes/fit';
 import { logGamma, stream } from '@motes/math';
 import { describe, expect, it } from 'vitest';
 import { effectNames } from '../src/index.js';
@@ -20,6 +20,25 @@ const OPTIONS = { method: 'hierarchical-pmmh', seed: 1, ess: 400 };
 const range = (length) => Array.from({ length }, (_, k) => k);
 
 describe('hierarchical-pmmh', () => {
+  it('is where auto begins with many units, and names the filter of its terms', async () => {
+    const model = growthModel().replace(/observe.*/, 'observe y ~ StudentT(df = 5, location = x, scale = 0.4)');
+    const recipeOf = async (units) =>
+      firstCheckpoint(await createProblem(model, tableOf(growthUnits(units)))).plan.recipe;
+    expect(await recipeOf(40)).toMatchObject({ method: 'hierarchical-pmmh', particles: 32 });
+    expect((await recipeOf(5)).method).toBe('pmmh');
+    const { summary } = await fit(await createProblem(growthModel(), tableOf(growthUnits(3))), {
+      ...OPTIONS,
+      maxSeconds: 0,
+    });
+    expect(summary.filter).toBe('kalman');
+  });
+
+  it('counts the particles that meet the event limit', async () => {
+    const model = `unit g\ndynamics jump limit 8\nparam r ~ Gamma(shape = 50, rate = 10)\nstate X = 0\nreaction -> X @ r\nobserve y ~ Normal(mean = X, sd = 2)`;
+    const problem = await createProblem(model, { g: [1, 2], time: [1, 1], y: [4, 6] });
+    expect((await fit(problem, { ...OPTIONS, chains: 1, iterations: 50 })).summary.exploded).toBeGreaterThan(0);
+  });
+
   it.each([
     ['say little of each unit', 2, 'effect b ~ Normal(mean = mu, sd = s)\nlet level = b'],
     ['fix each unit, beside an intercept', 0.1, 'effect b ~ Normal(mean = 0, sd = s)\nlet level = mu + b'],

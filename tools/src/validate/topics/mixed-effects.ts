@@ -31,8 +31,11 @@ reaction N -> 2 N + C @ 1.75 * N
 reaction N -> @ 0.00095 * N * C
 observe y ~ Normal(mean = N, sd = sigma * sqrt(N))`;
 
-/** The paper has 58% and 1%, and does not print its steps or its datum. */
-const ACCEPTANCE = { residual: [0.52, 0.64], 'modified-diffusion': [0.001, 0.02] };
+/**
+ * The paper has 58% and 1%, and does not print its steps or its datum. Its guide solves the drift's equation, while
+ * ours takes the model's own steps, so its 58% is a floor here.
+ */
+const ACCEPTANCE = { residual: [0.58, 1], 'modified-diffusion': [0.001, 0.02] };
 
 const bridges: Row = {
   name: 'aphid-bridges',
