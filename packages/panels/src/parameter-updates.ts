@@ -47,6 +47,8 @@ const STEP_WORK = 1500;
 /** From this many parameters on, a walk would take too long to learn its shape, and gets it from the curvature. */
 const MANY_HELD = 8;
 const MOST_CLIMBS = 4;
+/** From this many on, the population's parameters also move singly: all with the effects held, and some with them carried. */
+const [MANY_IN_POPULATION, CARRIED_SINGLY] = [8, 3];
 /** A walk in many dimensions needs several steps for each update of the effects. */
 const heldSteps = (dimension: number): number => Math.ceil(dimension / 4);
 /** Centred steps in a sweep: enough for a nearly new draw, unless the parameters are many. */
@@ -147,18 +149,18 @@ export class ParameterUpdates {
     return locate(this.hierarchy, position);
   }
 
-  private centred(state: HierarchyState, walk: Walk, rng: Rng): Trial[] {
+  /** Steps of the population's parameters with the effects held. Returns which were accepted. */
+  private centred(state: HierarchyState, steps: readonly Float64Array[], rng: Rng): boolean[] {
     const { hierarchy, population } = this;
     let logEffects = logPopulation(hierarchy, this.pointOf(state).theta, state.effects);
-    return Array.from({ length: centredSteps(population.length) }, () => {
-      const { direction, step } = walkStep(walk, rng);
+    return steps.map((step) => {
       hierarchy.spend(STEP_WORK);
       const point = this.moved(state, step, population);
-      if (!point) return { direction, accepted: false };
+      if (!point) return false;
       const proposed = logPopulation(hierarchy, point.theta, state.effects);
       const accepted = proposed + point.logPrior - logEffects - state.logPrior > acceptanceLevel(rng);
       if (accepted) [state.position, state.logPrior, logEffects] = [point.position, point.logPrior, proposed];
-      return { direction, accepted };
+      return accepted;
     });
   }
 
@@ -226,10 +228,38 @@ export class ParameterUpdates {
     return outcome;
   }
 
+  /** Each spread has a funnel of its own, and one walk over many must be as short as the narrowest of them asks. */
+  private oneAtATime(state: HierarchyState, joint: Moments, term: UnitTerm, rng: Rng): void {
+    const { population } = this;
+    const lengthFor = (index: number): number =>
+      3 * 0.1 ** rng.uniform() * rng.normal() * Math.sqrt(joint.covariance[index * (joint.mean.length + 1)]);
+    const steps = population.map((index, k) => new Float64Array(population.length).with(k, lengthFor(index)));
+    this.centred(state, steps, rng);
+    for (let done = 0; this.kinds.includes('standard') && done < CARRIED_SINGLY; done++) {
+      const index = population[Math.floor(rng.uniform() * population.length)];
+      this.joint(
+        state,
+        'standard',
+        new Float64Array(state.position.length).with(index, lengthFor(index)),
+        joint,
+        term,
+        rng,
+      );
+    }
+  }
+
   /** Its outcome is that of the moves that cost every term, if there are any. */
   sweep(state: HierarchyState, { walks, joint }: ParameterTuning, term: UnitTerm, rng: Rng): ParameterRound {
+    const { length } = this.population;
+    if (length >= MANY_IN_POPULATION) this.oneAtATime(state, joint, term, rng);
+    const walked = Array.from({ length: centredSteps(length) }, () => walkStep(walks.centred, rng));
+    const accepted = this.centred(
+      state,
+      walked.map(({ step }) => step),
+      rng,
+    );
     const trials: Record<Kind, Trial[]> = {
-      centred: this.centred(state, walks.centred, rng),
+      centred: walked.map(({ direction }, k) => ({ direction, accepted: accepted[k] })),
       held: [],
       free: [],
       standard: [],
