@@ -9,6 +9,7 @@ import { hopelessVerdict } from './sampling/verdict.js';
 import type { FitState } from './state.js';
 import { checkStep, type StepCheck } from './step-check.js';
 import { Dispatcher, type Execution } from './tasks/tasks.js';
+import { movesNormals } from './tuning/gradients.js';
 import { findStart } from './tuning/start.js';
 import { warmUp } from './tuning/warmup.js';
 import { rounded } from './values.js';
@@ -121,7 +122,7 @@ export async function check(problem: Problem, options: CheckOptions = {}): Promi
       ...(hopeless
         ? [`The likelihood estimate is far too noisy even with ${state.particles} particles.`, ...hopeless.warnings]
         : state.warnings),
-      ...(plan.fixedParticles && (variance ?? 0) > 3
+      ...(plan.fixedParticles && !movesNormals(context.at(state)) && (variance ?? 0) > 3
         ? [`With ${state.particles} particles the chains will stick. Leave --particles out.`]
         : []),
       ...(stepCheck?.matters

@@ -12,7 +12,7 @@ const steps = (from: number, to: number, by: number): number[] =>
 const SPACING = 0.025;
 const FREQUENCIES = steps(0, 10, SPACING);
 
-/** The posterior of the diffraction example without Monte Carlo: each density is the Fourier integral of a triangle times a bell. */
+/** The diffraction model's posterior under the published priors. Each density is the Fourier integral of a triangle times a bell. */
 export function diffractionPosterior(ys: readonly number[]): Cell[] {
   const waves = steps(0.3, 1.7, 0.1).map((mu) => ({
     mu,
@@ -22,11 +22,12 @@ export function diffractionPosterior(ys: readonly number[]): Cell[] {
   const sigmas = [...steps(-44, -4, 4).map((at) => [at, 4]), ...steps(-4, 0.6, 0.1).map((at) => [at, 0.1])];
   const logs = sigmas.flatMap(([logSigma, width]) =>
     steps(-6, 0.5, 0.1).map((logLambda) => {
+      const [sigma, lambda] = [Math.exp(logSigma), Math.exp(logLambda)];
       const shape = Float64Array.from(
-        FREQUENCIES,
-        (t) => Math.max(0, 1 - (Math.exp(logLambda) * t) / 2) * Math.exp(-((Math.exp(logSigma) * t) ** 2) / 2),
+        FREQUENCIES.filter((t) => lambda * t < 2 && sigma * t < 6),
+        (t) => (1 - (lambda * t) / 2) * Math.exp(-((sigma * t) ** 2) / 2),
       );
-      const covered = shape[shape.length - 1] < 1e-4;
+      const covered = shape.length < FREQUENCIES.length || shape[shape.length - 1] < 1e-4;
       const byMu = (covered ? waves : []).map(({ mu, cosines }) => {
         let total = Math.log(width) - (mu ** 2 + logSigma ** 2 + logLambda ** 2) / 200;
         for (const cosine of cosines) {

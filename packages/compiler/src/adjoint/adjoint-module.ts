@@ -3,6 +3,7 @@ import { KernelModule } from '../emit/kernel-module.js';
 import { Scope, type Source } from '../emit/scope.js';
 import type { Block } from '../wasm/block.js';
 import { i32, load, loadBoth, pair, type Value } from '../wasm/value.js';
+import { emitInPairs } from './lane-pairs.js';
 import { RowAt, Slot, Status } from './layout.js';
 
 /** A kernel's body, the row and step that it works on, and the scope of all that its particles share. */
@@ -111,7 +112,9 @@ export class AdjointModule extends KernelModule {
       const isVariable = (node: Expr): boolean =>
         node.op === 'state' ? wanted(node.index) : !variesByParticle(node) && (node.uses & Uses.parameter) !== 0;
       const byStates = new Map<number, Value>();
-      for (const [node, slope] of cotangents(this.seeded(weighted), isVariable)) {
+      const slopes = cotangents(this.seeded(weighted), isVariable);
+      emitInPairs(common, Array.from(slopes.values(), this.share));
+      for (const [node, slope] of slopes) {
         const value = scope.value(this.share(slope));
         if (node.op === 'state') {
           byStates.set(node.index, value);
@@ -126,8 +129,9 @@ export class AdjointModule extends KernelModule {
       return byStates;
     });
     const after = this.scope(body, common);
-    for (const [node, slope] of cotangents(this.seeded(sums), ({ uses }) => uses === Uses.parameter))
-      addTo(body, this.totalOf(node), 0, after.value(this.share(slope)));
+    const slopes = cotangents(this.seeded(sums), ({ uses }) => uses === Uses.parameter);
+    emitInPairs(common, Array.from(slopes.values(), this.share));
+    for (const [node, slope] of slopes) addTo(body, this.totalOf(node), 0, after.value(this.share(slope)));
     body.return(i32(Status.done));
   }
 

@@ -5,6 +5,7 @@ import type { Scope } from '../emit/scope.js';
 import type { Block } from '../wasm/block.js';
 import { i32, load, pair, type Value } from '../wasm/value.js';
 import { type AdjointModule, addTo, slotValue } from './adjoint-module.js';
+import { emitInPairs } from './lane-pairs.js';
 import { Slot, Status } from './layout.js';
 import type { SmoothProgram } from './recurrence.js';
 
@@ -41,6 +42,7 @@ export function emitProgramForward(module: AdjointModule, name: string, program:
   const { body, common, time } = module.pass(name);
   const checks = sortChecks(module, program.checks);
   emitChecks(module, common, body, checks.common, { states: slotValue(Slot.states), time: time.splat() });
+  if (logWeight) emitInPairs(common, [share(logWeight)]);
   const tape = movePointer(body, Slot.tape, assignments.length);
   if (assignments.length > 0) module.requireTape(body, slotValue(Slot.tape));
   const noise = movePointer(body, Slot.normals, normals);

@@ -110,6 +110,13 @@ export function truth(expr: Expr): Expr {
   return isTest(expr.op) ? expr : apply('not', apply('equal', expr, 0));
 }
 
+/** The log of exp(x), and of min(exp(x), cap), which is how the laws keep a mean finite. */
+function logOfExponential({ op, args: [inner, cap] }: Expr): Expr | undefined {
+  if (op === 'exp') return inner;
+  if (op !== 'min' || inner.op !== 'exp' || cap.op !== 'constant') return undefined;
+  return apply('min', inner.args[0], Math.log(cap.value));
+}
+
 /** Rewrites that keep the value and never hide a NaN; so 0 · x stays, and log(exp(x)) goes. */
 function simplify(op: Operation, [a, b, c]: readonly Expr[]): Expr | undefined {
   const left = constantValue(a);
@@ -130,7 +137,7 @@ function simplify(op: Operation, [a, b, c]: readonly Expr[]): Expr | undefined {
     case 'negate':
       return a.op === 'negate' ? a.args[0] : undefined;
     case 'log':
-      return a.op === 'exp' ? a.args[0] : undefined;
+      return logOfExponential(a);
     case 'pow':
       return right === undefined ? undefined : power(a, right);
     case 'min':

@@ -1,11 +1,11 @@
 import type { QuantitySummary } from '@motes/core';
-import type { FitSummary, Problem } from '@motes/fit';
+import { continueFit, type FitSummary, firstCheckpoint, fit, type Problem } from '@motes/fit';
 import { loadProblem } from '@motes/run';
 import { RESPIRATORY_DATA, respiratory } from '../../gradients/respiratory.js';
-import { agrees, atLeast, rounded } from '../../harness/findings.js';
+import { agrees, atLeast, atMost, rounded } from '../../harness/findings.js';
 import { needsData, needsR } from '../../harness/needs.js';
 import { inRepository, modelFile } from '../../harness/paths.js';
-import { motes, motesFit, node } from '../../harness/processes.js';
+import { motes, node } from '../../harness/processes.js';
 import { withR } from '../../harness/r-session.js';
 import type { Row, RowContext } from '../../harness/row.js';
 import { argumentsOf, flu, needsOf, requestOf, type Workload } from '../../workloads.js';
@@ -40,7 +40,6 @@ function besideStan(workload: Workload, draws: number, dataOf: (problem: Problem
       const { names } = problem.model.parameters;
       const ours: FitSummary[] = [];
       const theirs: Sample[] = [];
-      const wholes: Sample[] = [];
       await withR(['stan-runs'], async (r) => {
         await r('compile_stan', inRepository('tools/r', `${workload.name}.stan`));
         for (let seed = 1; seed <= size(3, 1); seed++) {
@@ -52,16 +51,16 @@ function besideStan(workload: Workload, draws: number, dataOf: (problem: Problem
             JSON.stringify(job),
           ]);
           const result: FitSummary = JSON.parse(stdout);
-          const command = await motes<FitSummary>([
-            ...[workload.data ? 'fit' : 'example', ...argumentsOf(workload), '--method', 'nuts', '--ess', 4000],
-            ...['--seed', seed, '--workers', 1, '--out', scratch, '--overwrite', '--quiet', '--no-report'],
-          ]);
           if (!result.converged) throw new Error(result.verdict);
           ours.push(result);
-          wholes.push({ ...command.result, cpuSeconds: command.cpuSeconds });
           theirs.push(await r<Sample>('sample_stan', JSON.stringify(dataOf(problem)), draws, seed));
         }
       });
+      const command = await motes<FitSummary>([
+        ...[workload.data ? 'fit' : 'example', ...argumentsOf(workload), '--method', 'nuts', '--ess', 4000],
+        ...['--seed', 1, '--workers', 1, '--out', scratch, '--overwrite', '--quiet', '--no-report'],
+      ]);
+      const wholes = [{ ...command.result, cpuSeconds: command.cpuSeconds }];
       for (const name of names.slice(0, 4)) {
         const [{ mean, mcse, sd }, stan] = [ours[0].parameters[name], theirs[0].parameters[name]];
         report(
@@ -92,38 +91,43 @@ const manySites = besideStan({ name: 'many-sites', model: 'many-sites', values: 
   };
 });
 
-/** Both tune themselves, on the same estimator, and PMMH has the better of its two proposals. */
+/**
+ * Both tune themselves for the same ESS, on the same estimator. PMMH is then stopped early, so its search and
+ * warm-up are left out of its time, while those of `pm-hmc` count. It has the independence proposal, and
+ * must need fewer iterations for an effective draw than an ideal random walk would on the exact likelihood.
+ */
 const pseudoMarginal: Row = {
   name: 'pm-hmc-respiratory',
   needs: [needsData(RESPIRATORY_DATA)],
-  async run({ size, scratch, report }: RowContext): Promise<void> {
-    const { model, data } = respiratory();
-    const run = async (...flags: string[]): Promise<FitSummary> => {
-      const common = [
-        '--filter',
-        'importance-sampling',
-        '--ess',
-        size(2000, 200),
-        '--seed',
-        1,
-        '--workers',
-        1,
-        '--no-report',
-      ];
-      const { result } = await motesFit(scratch, [model, data, ...common, ...flags]);
-      if (!result.converged) throw new Error(result.verdict);
-      return result;
-    };
-    const gradient = await run('--method', 'pm-hmc');
-    const names = Object.keys(gradient.parameters);
-    const plain: FitSummary[] = [];
-    for (const proposal of size(['independence', 'random-walk'], ['independence']))
-      plain.push(await run('--method', 'pmmh', '--option', `proposal=${proposal}`));
-    const best = Math.max(...plain.map((each) => efficiency([each], names)));
-    const detail = [gradient, ...plain]
-      .map((each) => `${each.method} with ${each.particles} particles ${described([each], names)}`)
-      .join('; ');
-    report(atLeast('pm-hmc: ESS per CPU second over pmmh', efficiency([gradient], names) / best, 5, detail));
+  async run({ size, report }: RowContext): Promise<void> {
+    const problem = await loadProblem(respiratory());
+    const { names } = problem.model.parameters;
+    const common = { filter: 'importance-sampling', ess: size(2000, 200), seed: 1 };
+    const { summary: gradient } = await fit(problem, { ...common, method: 'pm-hmc' });
+    if (!gradient.converged) throw new Error(gradient.verdict);
+    const iterations = size(1200, 200);
+    const first = firstCheckpoint(problem, {
+      ...common,
+      method: 'pmmh',
+      options: { proposal: 'independence' },
+      iterations,
+    });
+    let tuning = 0;
+    const { summary } = await continueFit(problem, first, {
+      onRound({ timing }, added): void {
+        if (!added) tuning = timing.cpuSeconds;
+      },
+    });
+    const plain = { ...summary, cpuSeconds: summary.cpuSeconds - tuning };
+    const perDraw = (summary.chains * iterations) / (efficiency([plain], names) * plain.cpuSeconds);
+    // Roberts, Gelman and Gilks (1997): the best efficiency is about 0.33 / d.
+    report(atMost('pmmh: iterations for an effective draw over an ideal random walk', perDraw / (3 * names.length), 1));
+    const sides = [gradient, plain].map(
+      (each) => `${each.method} with ${each.particles} particles ${described([each], names)}`,
+    );
+    const detail = `${sides.join('; ')}, after ${rounded(tuning)} s of tuning that is not counted`;
+    const ratio = efficiency([gradient], names) / efficiency([plain], names);
+    report(atLeast('pm-hmc: ESS per CPU second over pmmh', ratio, 5, detail));
   },
 };
 

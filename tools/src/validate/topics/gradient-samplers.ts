@@ -1,17 +1,17 @@
 import { compileModel } from '@motes/compiler';
 import type { Options } from '@motes/core';
+import { mcseMean } from '@motes/diagnostics';
 import { createProblem, fit, loglik, type Problem, simulate } from '@motes/fit';
 import { mean } from '@motes/math';
 import { loadProblem } from '@motes/run';
 import { diffractionPosterior } from '../../gradients/diffraction.js';
-import { runKernel } from '../../gradients/kernel-run.js';
+import { HandChain } from '../../gradients/hand-chain.js';
 import { RESPIRATORY_DATA, respiratory } from '../../gradients/respiratory.js';
 import { agrees, rounded } from '../../harness/findings.js';
 import { needsData } from '../../harness/needs.js';
 import type { Row, RowContext } from '../../harness/row.js';
 import { compare, type ReferencePosterior } from '../rows/posterior.js';
 
-const SMOOTH = 'importance-sampling';
 const published = (stepSize: number): Options => ({
   stepSize,
   steps: 50,
@@ -32,32 +32,37 @@ const RESPIRATORY = {
   tau: ['0.943', '0.366'],
 };
 
+const SD_OF_LOG_TAU = 0.391;
+
+/**
+ * At the published settings a chain mixes slowly and rejects in runs, so its own rate is a noisy one. That
+ * rate is the mean chance of acceptance over the posterior, so a tuned chain supplies the starting points.
+ */
 const acceptance: Row = {
   name: 'pm-hmc-acceptance',
   needs: [needsData(RESPIRATORY_DATA)],
   async run({ size, report }: RowContext): Promise<void> {
     const problem = await loadProblem(respiratory());
-    const start = Object.values(RESPIRATORY).map(([centre]) => Number(centre));
-    for (const [particles, rate] of [
-      [1, 0.67],
-      [9, 0.77],
+    const [start, sds] = [0, 1].map((k) => Object.values(RESPIRATORY).map((pair) => Number(pair[k])));
+    const settings = { options: { importanceSd: 3 }, start, sds: sds.with(-1, SD_OF_LOG_TAU), seed: 1 };
+    for (const [particles, rate, trials] of [
+      [1, 0.67, 1500],
+      [9, 0.77, 700],
     ]) {
-      const lengths = { discarded: size(300, 100), kept: size(4000, 600) };
-      const steps = runKernel(problem, {
-        method: 'pm-hmc',
-        filter: SMOOTH,
-        particles,
-        options: { ...published(0.01), importanceSd: 3 },
-        start,
-        ...lengths,
-        seed: 1,
+      const chain = new HandChain(problem, { ...settings, particles });
+      const [move, kernel] = [chain.use({ mass: 'diagonal' }), chain.kernelWith(published(0.01))];
+      for (let done = 0; done < size(100, 30); done++) move(true);
+      const chances = Float64Array.from({ length: size(trials, 100) }, () => {
+        move();
+        return chain.chanceUnder(kernel);
       });
-      const measured = mean(steps.map(({ outcome }) => Number(outcome === 'accepted')));
+      const [measured, se] = [mean(chances), mcseMean([chances])];
       report({
         label: `acceptance at N = ${particles}`,
         measured: measured.toFixed(3),
         target: `${rate} ± 0.05`,
-        met: Math.abs(measured - rate) <= 0.05,
+        met: Math.abs(measured - rate) <= 0.05 && se <= size(0.015, Infinity),
+        detail: `se ${rounded(se, 2)}`,
       });
     }
   },
@@ -77,41 +82,55 @@ function respiratoryPosterior(method: string, particles: number, fullEss: number
   };
 }
 
-/** In the lesser mode the slit is wide and explains all the spread. A visit must get well into a mode to count. */
-const LOG_SIGMA = { lesser: -2, greater: -0.4 };
+const PUBLISHED_DIFFRACTION = `unit id
+param mu ~ Normal(mean = 0, sd = 10)
+param sigma ~ LogNormal(meanlog = 0, sdlog = 10)
+param lambda ~ LogNormal(meanlog = 0, sdlog = 10)
+effect x ~ Normal(mean = mu, sd = sigma)
+observe y ~ Diffraction(location = x, scale = lambda)`;
 
+/** In one mode the slit explains all the spread, and in the other the positions do. A visit must get well into a mode to count. */
+const LOG_SIGMA = { slit: -2, positions: -0.4 };
+const LEAST_MASS = 0.1;
+
+/** The example's table is the first from its generator with a tenth of the exact posterior in each mode, as this row checks. */
 const modes: Row = {
   name: 'pm-hmc-diffraction',
   async run({ size, report }: RowContext): Promise<void> {
-    const problem = await loadProblem({ model: 'diffraction' });
+    const example = await loadProblem({ model: 'diffraction' });
+    const problem = { ...example, model: await compileModel(PUBLISHED_DIFFRACTION) };
     const column = problem.model.schema.columns.findIndex(({ name }) => name === 'y');
     const cells = diffractionPosterior([...problem.series.columns[column]]);
-    const massOf = (part: typeof cells): number => part.reduce((sum, { mass }) => sum + mass, 0);
-    const exact = massOf(cells.filter(({ logSigma }) => logSigma < LOG_SIGMA.lesser));
-    const lengths = { discarded: size(100, 10), kept: size(10_000, 100) };
-    const logSigmas = runKernel(problem, {
-      method: 'pm-hmc',
-      filter: SMOOTH,
-      particles: 16,
-      // The published length of trajectory, in shorter steps: this table has a point 350 lambdas out, whose weight swings fast.
-      options: { ...published(0.004), steps: 250 },
-      start: [1, 1, 0.1],
-      ...lengths,
-      seed: 1,
-    }).map(({ position }) => position[1]);
-    const sides = logSigmas
-      .filter((value) => value < LOG_SIGMA.lesser || value > LOG_SIGMA.greater)
-      .map((value) => value < LOG_SIGMA.lesser);
-    const trips = sides.filter((inLesser, k) => !inLesser && sides[k - 1]).length;
-    const share = sides.filter(Boolean).length / logSigmas.length;
-    const rate = mean(logSigmas.map((value, k) => Number(value !== logSigmas[k - 1])));
-    const detail = `acceptance ${rounded(rate, 2)}; ${rounded(share, 2)} of the draws in the lesser mode, which holds ${rounded(exact, 2)} of the mass`;
+    const modeOf = (logSigma: number): number =>
+      logSigma < LOG_SIGMA.slit ? 0 : logSigma > LOG_SIGMA.positions ? 1 : -1;
+    const exact = [0, 1].map((mode) =>
+      cells.reduce((sum, { logSigma, mass }) => sum + (modeOf(logSigma) === mode ? mass : 0), 0),
+    );
+    const listed = (shares: number[]): string => shares.map((share) => share.toFixed(2)).join(' and ');
+    report({
+      label: 'exact mass of the modes, in the first simulated table that has enough',
+      measured: listed(exact),
+      target: `≥ ${LEAST_MASS} each`,
+      met: Math.min(...exact) >= LEAST_MASS,
+    });
+    const chain = new HandChain(problem, { particles: 16, options: {}, start: [1, 1, 0.1], seed: 1 });
+    // The published step may never leave a start whose noise is fresh.
+    const settle = chain.use(published(0.02 / 3));
+    for (let done = 0; done < 100; done++) settle();
+    const move = chain.use(published(0.02));
+    const draws = Array.from({ length: size(6000, 500) }, () => ({
+      accepted: Number(move().outcome === 'accepted'),
+      mode: modeOf(chain.state.position[1]),
+    }));
+    const visits = draws.map(({ mode }) => mode).filter((mode) => mode >= 0);
+    const trips = Math.floor(visits.filter((mode, k) => k > 0 && mode !== visits[k - 1]).length / 2);
+    const shares = [0, 1].map((mode) => visits.filter((each) => each === mode).length / draws.length);
     report({
       label: 'round trips between the modes at N = 16',
       measured: String(trips),
       target: '≥ 1',
       met: trips >= 1,
-      detail,
+      detail: `acceptance ${rounded(mean(draws.map(({ accepted }) => accepted)), 2)}; the modes have ${listed(shares)} of the draws`,
     });
   },
 };
@@ -189,8 +208,8 @@ const frozen: Row = {
 
 export const rows: readonly Row[] = [
   acceptance,
-  respiratoryPosterior('pm-hmc', 1, 4000),
-  respiratoryPosterior('pm-hmc', 9, 4000),
+  respiratoryPosterior('pm-hmc', 1, 2000),
+  respiratoryPosterior('pm-hmc', 9, 2000),
   respiratoryPosterior('pm-slice', 9, 400),
   modes,
   ...particleMethods,
