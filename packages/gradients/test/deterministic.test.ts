@@ -153,3 +153,21 @@ it('gives a gradient of zero in a parameter that the likelihood lacks', async ()
   const filter = await filtersFor(`${PRIORS}\nobserve y ~ Normal(mean = b, sd = 1)`, { time: count(2), y: [1, 2] });
   expectClose(gradientOf(filter('deterministic'), Float64Array.of(1, 1, 1)).gradient, [0, 1, 0], 1e-14);
 });
+
+it('gives each term its own value where the terms of a row share calls, and keeps the log of a tiny mean', async () => {
+  const text = `${PRIORS}
+    covariate x
+    observe p ~ Poisson(mean = exp(a * x))
+    observe q ~ Poisson(mean = exp(b * x))
+    observe r ~ Poisson(mean = exp(c * x))`;
+  const [x, counts, theta] = [[2, -2000], [1, 0, 1], Float64Array.of(0.4, 0.6, 0.8)];
+  const make = await filtersFor(text, { time: [1, 2], x, p: [1, 1], q: [0, 0], r: [1, 1] });
+  const { logLikelihood, gradient } = gradientOf(make('deterministic'), theta);
+  const overRows = (term) => counts.map((y, k) => x.reduce((sum, at) => sum + term(y, theta[k] * at, at), 0));
+  expectClose([logLikelihood], [overRows((y, log) => y * log - Math.exp(log)).reduce((a, b) => a + b)], 1e-12);
+  expectClose(
+    gradient,
+    overRows((y, log, at) => at * (y - Math.exp(log))),
+    1e-12,
+  );
+});

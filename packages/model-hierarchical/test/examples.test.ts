@@ -1,7 +1,7 @@
 import { createRegistry } from '@motes/core';
 import { hierarchicalPlugins } from '@motes/model-hierarchical';
 import { expect, test } from 'vitest';
-import { createProblem, firstCheckpoint, fit, methodPlugins } from '../../fit/src/index.js';
+import { check, createProblem, firstCheckpoint, fit, methodPlugins } from '../../fit/src/index.js';
 import { average, expectPosterior, refusal } from '../../fit/test/support.js';
 import { load } from '../../model-skm/test/support.js';
 
@@ -30,4 +30,30 @@ test('pm-hmc refuses a jump process, and says why', async () => {
   const model = 'param k ~ Exponential(rate = 1)\nstate X = 9\nreaction X -> @ k * X\nobserve y ~ Poisson(mean = X)';
   const problem = await createProblem(model, { time: [1], y: [3] });
   expect((await refusal(() => fit(problem, { method: 'pm-hmc' }))).message).toMatch(/differentiable.*jump/);
+});
+
+test('a check does not say that few particles make pm-hmc stick', async () => {
+  const model = `unit id
+    param m ~ Normal(mean = 0, sd = 1)
+    effect x ~ Normal(mean = m, sd = 1)
+    observe y ~ Normal(mean = x, sd = 1)`;
+  const id = Array.from({ length: 20 }, (_, k) => k + 1);
+  const problem = await createProblem(model, { id, y: id.map((k) => 2 * Math.sin(k)) });
+  const { variance, warnings } = await check(problem, { method: 'pm-hmc', particles: 2, seed: 1 });
+  expect(variance).toBeGreaterThan(3);
+  expect(warnings.join()).not.toMatch(/stick/);
+});
+
+test.each([
+  ['soft', 'exact'],
+  ['gumbel-softmax', 'approximate'],
+  ['optimal-transport', 'approximate'],
+])('a fit with the resampler %s is labelled %s', async (resampler, exactness) => {
+  const model = `param s ~ Uniform(min = 0.5, max = 2)
+    state x = 0
+    next x ~ Normal(mean = x, sd = s)
+    observe y ~ Normal(mean = x, sd = 1)`;
+  const problem = await createProblem(model, { time: [1, 2], y: [1, 0] });
+  const settings = { method: 'particle-mala', filter: 'differentiable', particles: 4, seed: 1, maxSeconds: 0 };
+  expect((await fit(problem, { ...settings, options: { resampler } })).summary.exactness).toBe(exactness);
 });
