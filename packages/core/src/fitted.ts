@@ -13,6 +13,17 @@ export interface Fitted {
   draws(name: string): Chains;
   /** The last state of a pipeline. */
   readonly state?: unknown;
+  /** The last state of each chain's kernel. */
+  readonly states: readonly unknown[];
+  readonly seed: string;
+}
+
+/** What a family makes of a fit. */
+export interface Findings {
+  /** Each is written to `derived-NAME.csv`, where the name has small letters and hyphens. The first row is the header. */
+  readonly tables: Readonly<Record<string, Iterable<readonly (string | number)[]>>>;
+  /** Called only for a report. */
+  figures(): readonly Figure[];
 }
 
 /** What a method adds to the report of its fits. */

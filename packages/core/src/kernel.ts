@@ -33,7 +33,7 @@ export interface StepInfo {
 /** The shape of the posterior in unconstrained space, as warm-up has learnt it from all chains. */
 export interface Geometry {
   readonly mean: Float64Array;
-  /** Stored by rows. */
+  /** Stored by rows. A kernel that starts itself gets the diagonal alone if there are more than 50 parameters. */
   readonly covariance: Float64Array;
   /** How many steps of one chain this knowledge is worth. */
   readonly weight: number;
@@ -43,6 +43,8 @@ export interface Geometry {
 
 /** A Markov kernel that leaves its target invariant. */
 export interface Kernel<State extends KernelState = KernelState> {
+  /** A chain's first state, where the method `startsItself`. */
+  start?(rng: Rng): State;
   /** Starts from an evaluated point. Warm-up calls it again whenever the geometry or the estimator changes. */
   init(point: KernelState, geometry: Geometry, rng: Rng): State;
   /** It may change the arrays of the state that it is given, which is not used again. */

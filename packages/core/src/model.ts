@@ -1,4 +1,5 @@
 import type { DataSchema, Series } from './data.js';
+import type { Findings, Fitted } from './fitted.js';
 import type { Noise, NoiseStore, Rng } from './random.js';
 
 /**
@@ -14,7 +15,7 @@ export interface ParameterSpace {
   unconstrain(theta: Float64Array): Float64Array;
   /** Given a log-likelihood's gradient in `theta`, writes the gradient in the position of that plus the position's log prior. */
   pullBack?(position: Float64Array, byTheta: Float64Array, out: Float64Array): void;
-  /** The log prior density on the user's scale. Joint constraints cut it without renormalising it. */
+  /** The log prior density on the user's scale. Joint constraints cut it without renormalising it. NaN if it has no closed form. */
   logPrior(theta: Float64Array): number;
   draw(rng: Rng): Float64Array;
   derive(theta: Float64Array): Float64Array;
@@ -140,6 +141,8 @@ export interface Model {
   nearest?(states: Float64Array): Float64Array;
   /** Whether an observation's law reads earlier rows of the data. */
   readonly readsEarlierData: boolean;
+  /** For a family that several methods can fit: its own tables and figures. */
+  findings?(fitted: Fitted): Findings;
   /** Why the model lacks an ability, or undefined if it has it. */
   lacks(ability: Ability): string | undefined;
   /** Needs `simulation`, and `observation-density` if the series holds observations. `movable` needs `movable-noise`. */

@@ -89,6 +89,8 @@ export interface MethodPlugin<Parsed = unknown> extends PluginInfo<Parsed> {
   readonly panels?: boolean;
   /** For a method that runs a filter on each unit: the id of that filter. The user's choice comes as the option `filter`. */
   unitFilter?(model: Model, registry: Registry, options: Options): string;
+  /** Whether, for this model, its kernel has a `start` and a likelihood of its own. There is then no search, and warm-up is short. */
+  startsItself?(model: Model): boolean;
   /** Names of further quantities that its kernel reports with each draw, such as the effects of units. */
   quantities?(model: Model, series: Series): readonly string[];
   /** In place of a kernel; see `populationMethod`. */

@@ -24,9 +24,13 @@ export class FitContext {
     return this.problem.registry.get('method', this.setup.method);
   }
 
+  get startsItself(): boolean {
+    return this.method.startsItself?.(this.problem.model) === true;
+  }
+
   /** Whether a chain's log-likelihood is the filter's, and so can be compared with the filter's elsewhere. */
   get followsFilter(): boolean {
-    return this.method.likelihood !== 'own' && !this.method.weighted;
+    return this.method.likelihood !== 'own' && !this.method.weighted && !this.startsItself;
   }
 
   /** Whether the method keeps a panel's effects in the chain, and learns its own proposals. */

@@ -33,6 +33,8 @@ export interface Posterior {
 
 export interface Fit extends Posterior {
   readonly summary: FitSummary;
+  /** The last state of each chain's kernel, in which a family may have summed what it does not keep draw by draw. */
+  readonly states?: readonly unknown[];
   /** Where a method with populations or a pipeline stopped, which `updateFit` and `sitePredictor` need. */
   readonly reached?: Checkpoint;
 }
@@ -135,6 +137,7 @@ export async function continueFit(problem: Problem, checkpoint: Checkpoint, cont
     draws,
     recipe: context.at(state).recipe(state.stage === 'search' ? plan.recipe.particles : state.particles),
     seed: plan.seed,
+    states: state.stage === 'sampling' ? state.chains.map((chain) => chain.state) : [],
   };
 }
 

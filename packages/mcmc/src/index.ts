@@ -1,5 +1,6 @@
 export { type Bounds, type DensityDefinition, defineDensity } from './density/model.js';
 export { type DensityDraws, type DensityOptions, sampleDensity } from './density/sample.js';
+export * from './gibbs/index.js';
 export { canSharpen, sharpened } from './hamiltonian/sharpen.js';
 export { type Explored, explore, pooledGeometry } from './hamiltonian/warmup.js';
 export { type MetropolisSettings, type MetropolisState, metropolisKernel } from './kernel.js';

@@ -17,6 +17,7 @@ import {
 import * as v from 'valibot';
 import { common, method } from './common.js';
 import { densityFilter } from './density/model.js';
+import { gibbsMethod, noFilter } from './gibbs/plugin.js';
 import { gradientMethods } from './gradient-plugins.js';
 import { importanceCorrection } from './importance-correction.js';
 import { metropolisKernel } from './kernel.js';
@@ -235,6 +236,8 @@ export const mcmcPlugins: readonly Plugin[] = [
   correction,
   mcwm,
   ...gradientMethods,
+  gibbsMethod,
   ...proposals,
   densityFilter,
+  noFilter,
 ];

@@ -4,11 +4,6 @@ import { readRun } from './after-run.js';
 /** Sets saved runs side by side, each under the name of its folder. No folder is changed. */
 export async function compareRuns(folders: readonly string[], options: CompareOptions = {}): Promise<Comparison> {
   const fits: NamedFit[] = [];
-  for (const folder of folders) {
-    const run = await readRun(folder);
-    const { state } = run.checkpoint;
-    const states = state.stage === 'sampling' ? state.chains.map((chain) => chain.state) : [];
-    fits.push({ ...run, name: folder, states });
-  }
+  for (const folder of folders) fits.push({ ...(await readRun(folder)), name: folder });
   return compareFits(fits, options);
 }

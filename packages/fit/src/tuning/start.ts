@@ -14,6 +14,7 @@ import { rounded } from '../values.js';
 import { runClimbs } from './climbs.js';
 import { chooseCorrelation } from './correlation.js';
 import { followsGradient, movesNormals } from './gradients.js';
+import { ownStart } from './own-start.js';
 import { chooseParticles, HOPELESS_NOISE, type ParticleChoice, type Sites } from './particles.js';
 import { runRoughSearches } from './rough-searches.js';
 import { bulkDepth, type Findings, runSearches } from './searches.js';
@@ -137,6 +138,7 @@ function isHopeless(context: FitContext, { setup, noise }: ParticleChoice): bool
 }
 
 export async function findStart(context: FitContext, goal: FitGoal): Promise<WarmupState | HopelessState> {
+  if (context.startsItself) return ownStart(context);
   const { plan, dimension } = context;
   const rough = (await runRoughSearches(context)) ?? (await runClimbs(context)) ?? (await runSearches(context));
   if (rough.populations[0][0].logLikelihood === -Infinity) throw noStart(context, rough);

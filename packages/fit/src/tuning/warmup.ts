@@ -6,6 +6,7 @@ import { rounded } from '../values.js';
 import { finishWarmup } from './finish.js';
 import { followsGradient, heightSlack, movesNormals } from './gradients.js';
 import { nextMass } from './mass.js';
+import { closeOwnWindow, ownWindowLength } from './own-start.js';
 import { affordableParticles, chooseParticles } from './particles.js';
 import { joinRows, Window } from './window.js';
 
@@ -15,6 +16,7 @@ const STUCK = 200;
 const SMOOTH_CHOICES = 2;
 
 function windowLength(context: FitContext, window: number): number {
+  if (context.startsItself) return ownWindowLength(window);
   const first = followsGradient(context)
     ? 30
     : context.method.derivatives || context.keepsEffects
@@ -147,9 +149,9 @@ export async function warmUp(
 ): Promise<WarmupState | SamplingState> {
   const length = windowLength(context, state.window);
   const done = state.chains[0].counts.iterations;
-  if (done === length) return closeWindow(context, state, goal);
+  if (done === length) return (context.startsItself ? closeOwnWindow : closeWindow)(context, state, goal);
   const iterations = Math.min(length - done, roundLength(state));
-  const thin = Math.ceil(length / Math.max(500, 20 * context.dimension));
+  const thin = Math.ceil(length / Math.max(500, context.startsItself ? 0 : 20 * context.dimension));
   const { geometry, reestimate } = state;
   const common = { recipe: context.recipe(state.particles), warmup: true, ...(done === 0 && { geometry, reestimate }) };
   const { outputs, tally } = await context.tasks.all(

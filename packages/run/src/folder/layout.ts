@@ -21,6 +21,8 @@ export const DERIVED_FILES = {
   report: 'report.html',
 } as const;
 
+/** A table of a family of models. */
+export const TABLE_FILE: RegExp = /^derived-[a-z-]+\.csv$/;
 const CHAIN_FILE = /^((chain|weighted)-\d+\.csv|(noise|latent)-\d+\.bin)$/;
 const FORECAST_FILE = /^forecast(-paths|-.+=[-\d.e_]+(-paths)?)?\.csv$/;
 const INPUT_FILE = /^(run\.json|data\.csv|model\.motes|module-\d+-.+|\.DS_Store)$/;
@@ -31,6 +33,7 @@ export function isFitFile(name: string): boolean {
   return (
     [CHECKPOINT, ...Object.values<string>(DERIVED_FILES)].includes(whole) ||
     CHAIN_FILE.test(whole) ||
+    TABLE_FILE.test(whole) ||
     ARRAYS_FILE.test(whole)
   );
 }

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { planOf } from '@motes/compiler';
-import type { PluginInfo } from '@motes/core';
+import type { Figure, PluginInfo } from '@motes/core';
 import {
   type Execution,
   type Fit,
@@ -31,8 +31,9 @@ function methodsParagraph(run: Run, { summary, recipe }: Fit): string {
     ? `Its noise moved with correlation ${recipe.correlation}, and the variance of the log ratio of two estimates was about ${noisy}.`
     : `The variance of the log estimate was about ${noisy}.`;
   const sampled = run.series.units ? 'The effects and latent states of the units' : 'The latent states';
+  const plugin = run.registry.get('method', recipe.method);
   const likelihood =
-    !summary.particles && run.registry.get('method', recipe.method).likelihood !== 'own'
+    !summary.particles && plugin.likelihood !== 'own' && !plugin.startsItself?.(run.model)
       ? `The likelihood was computed without Monte Carlo error by the filter ${cited(filter)}.`
       : noisy
         ? `The likelihood was estimated by the filter ${cited(filter)} with ${summary.particles} particles. ${spread}`
@@ -89,7 +90,13 @@ function reportedUnits(
   return { ...units, label: model.schema.unit as string, effects };
 }
 
-export async function reportData(run: Run, fit: Fit, ensembles: Ensembles, execution: Execution): Promise<ReportData> {
+export async function reportData(
+  run: Run,
+  fit: Fit,
+  ensembles: Ensembles,
+  execution: Execution,
+  ofFamily?: readonly Figure[],
+): Promise<ReportData> {
   const { model, series, spec, registry } = run;
   const { summary, draws } = fit;
   const { parameters } = model;
@@ -101,7 +108,8 @@ export async function reportData(run: Run, fit: Fit, ensembles: Ensembles, execu
   const own = reportParts(run, fit);
   // A pipeline's prior is not that of the model's few parameters, and its data are no series in time.
   const pipeline = summary.pipeline !== undefined;
-  const sensitivity = pipeline ? {} : priorSensitivity(run, fit);
+  const sensitivity =
+    pipeline || Number.isNaN(parameters.logPrior(draws.spaced(1)[0].theta)) ? {} : priorSensitivity(run, fit);
   const example = registry.list('example').find(({ id }) => id === run.dataName);
   const citations = [...pluginsOf(run, fit.recipe).map(({ citation }) => citation), RHAT_CITATION, example?.citation];
   const isEffect = planOf(model)?.graph.states.map(({ effect }) => effect !== undefined) ?? [];
@@ -125,7 +133,7 @@ export async function reportData(run: Run, fit: Fit, ensembles: Ensembles, execu
       priorDraws: Float64Array.from(pipeline ? [] : priorRows, (row) => row[k]),
       priorSensitivity: sensitivity[name],
     })),
-    columns: (pipeline ? [] : observedNames(model)).map((name, k) => ({
+    columns: (pipeline || ofFamily ? [] : observedNames(model)).map((name, k) => ({
       name,
       observed: series.columns[k],
       fitted: ensembles.fitted.map((columns) => columns[k]),
@@ -136,7 +144,7 @@ export async function reportData(run: Run, fit: Fit, ensembles: Ensembles, execu
       .map((name, k) => ({ name, values: ensembles.states.map((states) => states[k]) }))
       .filter((_, k) => !isEffect[k]),
     filterHealth: await filterHealth(run, fit, execution),
-    figures: own?.figures,
+    figures: [...(own?.figures ?? []), ...(ofFamily ?? [])],
     methods: own?.methods ?? methodsParagraph(run, fit),
     citations: [...new Set(citations)].filter((citation) => citation !== undefined),
     facts: [
