@@ -8,6 +8,11 @@ export interface TableShape {
   readonly numbers?: readonly string[];
   /** Those of them that a file may lack. */
   readonly optional?: readonly string[];
+  /**
+   * Reads all the other columns too, as numbers, `unless` the file has the column named. They come in the file's order,
+   * and the origin has their headers. A first column without a header holds the names of the rows, under the key ''.
+   */
+  readonly others?: { readonly unless?: string };
 }
 
 /** How a model whose structure comes from its data, such as the items of a test, reads them. */

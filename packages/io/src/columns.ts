@@ -1,9 +1,10 @@
-import type { Data, DataOrigin, DataSchema, TableShape } from '@motes/core';
+import { type Data, type DataOrigin, type DataSchema, isMotesError, type TableShape } from '@motes/core';
 import { wantedColumns } from './headers.js';
 import { numberReader } from './numbers.js';
 import type { TableOptions } from './options.js';
+import { isOther, otherColumns, ROW_NAMES } from './other-columns.js';
 import { openTable } from './parse.js';
-import { describeCell, refusal } from './table.js';
+import { type Column, describeCell, refusal, unguarded } from './table.js';
 import { readUnitNames } from './unit-names.js';
 
 export interface Columns {
@@ -16,7 +17,7 @@ export interface Columns {
 export async function parseColumns(
   content: Uint8Array | string,
   name: string,
-  { labels = [], numbers = [], optional = [] }: TableShape,
+  { labels = [], numbers = [], optional = [], others }: TableShape,
   options: TableOptions = {},
 ): Promise<Columns> {
   const schema: DataSchema = {
@@ -26,11 +27,21 @@ export async function parseColumns(
   const wanted = wantedColumns(schema, { ...options, optional }).map((each) =>
     labels.includes(each.name) ? { ...each, role: 'unit' as const } : each,
   );
-  const { table, note } = await openTable(content, name, wanted, options);
-  const numeric = { ...table, columns: new Map([...table.columns].filter(([column]) => !labels.includes(column))) };
+  const { table, note } = await openTable(content, name, others ? [...wanted, otherColumns(others)] : wanted, options);
+  const isLabel = (key: string): boolean => key === ROW_NAMES || labels.includes(key);
+  const numeric = { ...table, columns: new Map([...table.columns].filter(([column]) => !isLabel(column))) };
   const readNumbers = numberReader(numeric, options.decimal, note);
+  const readOther = (column: Column): number[] => {
+    try {
+      return readNumbers(column, false);
+    } catch (error) {
+      if (!isMotesError(error)) throw error;
+      const cure = `If the column is not data, remove it, or give it a role, as in --column "${labels[0] ?? numbers[0]}=${column.header}".`;
+      throw refusal(error.code, error.message, `${error.hint} ${cure}`);
+    }
+  };
   const entries = [...table.columns].map(([key, column]) => {
-    if (!labels.includes(key)) return [key, readNumbers(column, false)];
+    if (!isLabel(key)) return [key, isOther(key) ? readOther(column) : readNumbers(column, false)];
     const names = readUnitNames(table, key, note);
     const blank = names.indexOf(null);
     if (blank >= 0)
@@ -41,6 +52,8 @@ export async function parseColumns(
       );
     return [key, names];
   });
-  const headers = new Map(Array.from(table.columns, ([key, { header }]) => [key, header]));
+  const headers = new Map(
+    Array.from(table.columns, ([key, { header }]) => [key, isOther(key) ? unguarded(header) : header]),
+  );
   return { data: Object.fromEntries(entries), origin: { file: table.file, rows: table.rows, headers } };
 }

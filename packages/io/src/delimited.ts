@@ -8,8 +8,9 @@ import {
   noteSkipped,
   type Row,
 } from './grid.js';
-import { locateColumns, type Wanted } from './headers.js';
+import type { Wanted } from './headers.js';
 import { checkRowCount, HEADER_ROWS, MAX_LINE_LENGTH, MAX_ROWS, tooLarge } from './limits.js';
+import { chooseColumns } from './other-columns.js';
 import { checkWidths, hasRowNames } from './ragged.js';
 import { splitAllRows, splitRows } from './records.js';
 import { type Note, refusal, type Table } from './table.js';
@@ -72,7 +73,7 @@ function withoutComments(file: string, rows: readonly Row[], width: number, labe
 export async function readDelimited(
   text: string,
   file: string,
-  wanted: readonly Wanted[],
+  asked: readonly Wanted[],
   given: string | undefined,
   note: Note,
 ): Promise<Table> {
@@ -87,7 +88,7 @@ export async function readDelimited(
   const reading = await chooseReading(
     lines,
     stated === undefined ? DELIMITERS.values() : [namedDelimiter(stated)],
-    wanted,
+    asked,
   );
   if (!reading?.header.found) {
     // A stray quote above the header hides it, and is the better thing to report.
@@ -97,7 +98,7 @@ export async function readDelimited(
 
   const { delimiter, header, top } = reading;
   let { headers } = header;
-  let positions = locateColumns(`${file}, row ${top[header.index].number}`, headers, wanted);
+  let { wanted, positions } = chooseColumns(`${file}, row ${top[header.index].number}`, headers, asked);
   const titles = top.slice(0, header.index).filter((row) => !row.comment && !isBlank(row));
   noteSkipped(file, titles, 'text above the header', note);
 

@@ -1,6 +1,7 @@
 import { emptyFile } from './grid.js';
-import { candidates, locateColumns, looseKey, type Wanted } from './headers.js';
+import { candidates, looseKey, type Wanted } from './headers.js';
 import { checkRowCount } from './limits.js';
+import { chooseColumns } from './other-columns.js';
 import { type Column, refusal, type Table, tidy, toCell } from './table.js';
 
 type JsonObject = Record<string, unknown>;
@@ -132,7 +133,7 @@ export function readJson(source: string, file: string, wanted: readonly Wanted[]
     throw refusal('bad-json', `${file}: the JSON is not a table.`, hint);
   }
   const headers = frame.keys.map(tidy);
-  const positions = locateColumns(file, headers, wanted);
+  const { wanted: chosen, positions } = chooseColumns(file, headers, wanted);
   const { length } = frame.column(positions.find((position) => position >= 0) as number);
   checkRowCount(file, length);
   const looseKeys = headers.map(looseKey);
@@ -151,7 +152,7 @@ export function readJson(source: string, file: string, wanted: readonly Wanted[]
       const message = `${file}, row ${rows?.[hole] ?? hole + 1}: there is "${headers[twin]}" but no "${header}".`;
       throw refusal('ambiguous-column', message, 'Spell the key one way in every record, or rename the other.');
     }
-    columns.set(wanted[k].name, { header, cells });
+    columns.set(chosen[k].name, { header, cells });
   });
   return { file, format: 'json', rows: rows ?? Array.from({ length }, (_, k) => k + 1), columns };
 }

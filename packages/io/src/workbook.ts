@@ -11,8 +11,9 @@ import {
   noteSkipped,
   type Row,
 } from './grid.js';
-import { locateColumns, type Wanted } from './headers.js';
+import type { Wanted } from './headers.js';
 import { checkRowCount, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, megabytes, tooLarge } from './limits.js';
+import { chooseColumns } from './other-columns.js';
 import { type Cell, type Note, refusal, type Table, toCell } from './table.js';
 
 interface Sheet {
@@ -148,8 +149,8 @@ export async function readWorkbook(
   const file = sheet && sheets.length > 1 ? `${name}, sheet "${sheet.name}"` : name;
   if (!sheet?.header) throw emptyFile(file);
   const { index, headers } = sheet.header;
-  const positions = locateColumns(`${file}, row ${sheet.rows[index].number}`, headers, wanted);
+  const { wanted: chosen, positions } = chooseColumns(`${file}, row ${sheet.rows[index].number}`, headers, wanted);
   noteSkipped(file, sheet.rows.slice(0, index), 'text above the header', note);
-  const rows = dataRows(file, sheet.rows.slice(index + 1), wanted, positions, note);
-  return gridTable({ file, format: 'xlsx' }, headers, rows, wanted, positions);
+  const rows = dataRows(file, sheet.rows.slice(index + 1), chosen, positions, note);
+  return gridTable({ file, format: 'xlsx' }, headers, rows, chosen, positions);
 }
