@@ -18,3 +18,4 @@ export { expressionsOf, mapPhase } from './motion.js';
 export { TILE } from './runtime/layout.js';
 export type { NoiseFeed } from './stored-noise/feed.js';
 export * from './template.js';
+export * as wasm from './wasm/index.js';

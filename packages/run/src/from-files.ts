@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { MotesError, suggest, type TimeAxis } from '@motes/core';
+import { MotesError, type Options, suggest, type TimeAxis } from '@motes/core';
 import {
   type CheckOptions,
   type CheckResult,
@@ -98,21 +98,29 @@ export async function simulateFromFiles(request: SimulateRequest): Promise<Simul
   return { seed, text: trajectoryTable(model, { times, units }, counted()), lost: () => lost };
 }
 
-/** Writes an example's model and data into a folder, and returns their paths. No file is replaced. */
-export async function copyExample(
-  id: string,
-  folder: string,
-  plugins?: readonly string[],
-): Promise<{ model: string; data: string }> {
-  const example = (await loadRegistry(plugins)).get('example', id);
-  const files = { model: join(folder, 'model.motes'), data: join(folder, 'data.csv') };
-  const taken = Object.values(files).find((path) => existsSync(path));
-  if (taken)
-    throw new MotesError('folder-taken', `${taken} already exists.`, { hint: 'Copy the example into another folder.' });
+export interface CopiedExample {
+  /** A file, or the id of a registered model, which then needs `options`. */
+  readonly model: string;
+  readonly data: string;
+  readonly options?: Options;
+}
+
+/** Writes an example's data into a folder, with its model unless that is a registered one. No file is replaced. */
+export async function copyExample(id: string, folder: string, plugins?: readonly string[]): Promise<CopiedExample> {
+  const registry = await loadRegistry(plugins);
+  const example = registry.get('example', id);
+  const isRegistered = registry.list('model').some((plugin) => plugin.id === example.model);
+  const [model, data] = [join(folder, 'model.motes'), join(folder, 'data.csv')];
+  const files = [...(isRegistered ? [] : [[model, example.model]]), [data, example.data]];
+  const taken = files.find(([path]) => existsSync(path));
+  if (taken) {
+    throw new MotesError('folder-taken', `${taken[0]} already exists.`, {
+      hint: 'Copy the example into another folder.',
+    });
+  }
   writing(folder, () => {
     mkdirSync(folder, { recursive: true });
-    writeFileSync(files.model, example.model, { flag: 'wx' });
-    writeFileSync(files.data, example.data, { flag: 'wx' });
+    for (const [path, text] of files) writeFileSync(path, text, { flag: 'wx' });
   });
-  return files;
+  return isRegistered ? { model: example.model, data, options: example.modelOptions } : { model, data };
 }

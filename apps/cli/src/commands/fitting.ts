@@ -128,9 +128,9 @@ export function addFitting(program: Command, outcome: Outcome): void {
       if (name === undefined) return listExamples(flags);
       if (flags.copy === undefined) return fit(name, undefined, flags, command);
       const files = await copyExample(name, flags.copy, flags.plugin);
-      return print(
-        flags.json ? toJson(files) : `Fit the copy with: motes fit ${quoted(files.model)} ${quoted(files.data)}\n`,
-      );
+      const options = Object.entries(files.options ?? {}).flatMap(([key, value]) => ['--option', `${key}=${value}`]);
+      const words = [files.model, files.data, ...options].map(quoted);
+      return print(flags.json ? toJson(files) : `Fit the copy with: motes fit ${words.join(' ')}\n`);
     });
 
   executorFlags(workersFlag(runFlags(program.command('resume'))))
