@@ -25,10 +25,8 @@ export function conjugatePopulation({ settings }: Test): Block {
   };
 }
 
-/** The answers may say much or next to nothing about a cluster, so steps range over this factor. */
-const STEP_RANGE = 12;
-
-const drawStep = (size: number, rng: Rng): number => (rng.normal() * STEP_RANGE ** rng.uniform()) / Math.sqrt(size);
+/** The answers may say much or next to nothing about a cluster, so steps range from 1 down to its standard error. */
+const drawStep = (size: number, rng: Rng): number => rng.normal() * size ** (-rng.uniform() / 2);
 
 /**
  * Shifts and stretches each cluster together with its members. Where the answers say little, the members

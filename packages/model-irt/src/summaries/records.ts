@@ -69,6 +69,8 @@ export function record(test: Test, draw: Draw, rng: Rng, always = false): void {
   draw.records ??= newRecords(test);
   const { records } = draw;
   const sweep = records.sweeps++;
+  // Few draws bias WAIC downwards, and its terms by person are at hand.
+  if (settings.points === 'person') addToWaic(records.waic, draw.logLikelihoods);
   const takes = always || sweep < EARLY_SWEEPS || sweep % SPACING === 0;
   const keepsLaw = sweep % records.lawSpacing === 0;
   if (!takes && !keepsLaw) return;
@@ -86,5 +88,5 @@ export function record(test: Test, draw: Draw, rng: Rng, always = false): void {
   }
   if (!takes) return;
   recordAbilities(answers, records, law, (person) => rescaleAbility(abilities[person], scale));
-  addToWaic(records.waic, settings.points === 'person' ? draw.logLikelihoods : answerTerms(answers, curves, abilities));
+  if (settings.points === 'answer') addToWaic(records.waic, answerTerms(answers, curves, abilities));
 }

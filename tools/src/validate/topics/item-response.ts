@@ -124,7 +124,7 @@ const health: Row = {
   name: 'irt-health',
   needs: [needsData(HEALTH)],
   async run({ size, report }): Promise<void> {
-    const run = size({ iterations: 1500 }, { iterations: 400, chains: 2 });
+    const run = size({ iterations: 2000 }, { iterations: 400, chains: 2 });
     const normal = await fitted('irt-2pl', table(HEALTH), {}, run);
     const parametric = await waicOf(normal);
     report(near('WAIC by person', parametric, 70_414, 50, cost(normal)));
