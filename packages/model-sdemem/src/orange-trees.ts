@@ -3,6 +3,7 @@ import { normalsFrom, simulatedExample, WHITAKER } from './growth-data.js';
 
 const MODEL = `# Each tree's girth grows logistically, with noise, to a limit and at a pace of its own (Whitaker and others 2017).
 # The example's true values: phi1 = 195, phi2 = 350, sigma1 = 25, sigma2 = 52.5, sigma = 0.08.
+# The noise that its table happened to draw is larger, as if sigma were 0.089.
 time day from 0
 unit tree
 dynamics euler step 10

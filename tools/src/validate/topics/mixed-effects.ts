@@ -121,16 +121,20 @@ const aphids: Row = {
       data,
       registry,
     );
-    const { summary } = await fit(problem, { seed: 'aphids', ...size({}, { chains: 1, iterations: 1000 }) });
+    const { summary } = await fit(problem, {
+      seed: 'aphids',
+      ...size({}, { chains: 1, iterations: 1000, maxSeconds: 60 }),
+    });
     const { mu, 'mu_B[2]': second } = summary.parameters;
-    const ess = Math.min(...Object.values(summary.parameters).map(({ essBulk }) => essBulk));
+    const ess = summary.draws > 0 ? Math.min(...Object.values(summary.parameters).map(({ essBulk }) => essBulk)) : 0;
     report({
       label: `the real counts by ${summary.method}`,
       measured: `ESS ${Math.round(ess)} in ${rounded(summary.cpuSeconds)} CPU seconds`,
-      target: size('converged', 'any draws'),
-      met: size(summary.converged, summary.draws > 0),
+      target: 'converged',
+      met: summary.converged,
       detail: `${summary.warmupIterations} + ${summary.iterations} sweeps; the paper had an ESS of 1,039 after 18 days on 14 cores`,
     });
+    if (summary.draws === 0) return;
     // Deterministic fits to the three blocks give 0.0019, 0.0012 and 0.0022.
     report(within('the baseline death rate', mu.mean, [0.001, 0.004], `sd ${rounded(mu.sd)}`));
     report(within("block 2's change in it", second.mean, [-0.002, 0], `sd ${rounded(second.sd)}`));
