@@ -34,7 +34,7 @@ export class LnaFilter implements Estimator {
   }
 
   estimate(theta: Float64Array, _noise: StreamKey, limits?: EstimateLimits): Estimate {
-    return this.filter.run(theta, limits?.rows);
+    return this.filter.run(theta, limits?.rows, undefined, limits?.eventLimit);
   }
 
   gradient(theta: Float64Array, _noise: StreamKey, out: Float64Array): Estimate {

@@ -46,10 +46,10 @@ export class ForwardFilter {
     return this.compiled.inputs;
   }
 
-  run(theta: Float64Array, rows = Infinity, watcher?: RowWatcher): Estimate {
+  run(theta: Float64Array, rows = Infinity, watcher?: RowWatcher, eventLimit?: number): Estimate {
     const { belief, compiled, schedule, series } = this;
     compiled.setParameters(theta);
-    this.mover.reset();
+    this.mover.reset(eventLimit);
     schedule.writeInputs(0, compiled.inputs);
     compiled.at.initial(schedule.gapStart(0), belief.y, belief.y);
     belief.gradient.fill(0);

@@ -1,10 +1,12 @@
-import { type ErrorControl, OdeSolver } from '@motes/math';
+import { type ErrorControl, type OdeSettings, OdeSolver } from '@motes/math';
 import type { ListFunction } from './compiled-list.js';
 import type { ExtendedForm } from './extension.js';
 import type { LnaForm } from './form.js';
 import { momentCount, packed } from './moment-equations.js';
 
 const MOST_STEPS = 20_000;
+/** A search lowers the event limit so that wild parameters cost little. This turns it into steps of the solver. */
+const EVENTS_PER_STEP = 50;
 /** The least standard deviation that errors are judged against: for counts, and for anything. */
 const FLOOR = { count: 0.01, any: 1e-12 };
 /** The share of a mean that is added to its standard deviation, which may be 0. */
@@ -37,6 +39,7 @@ export type Accuracy = number | { readonly eulerStep: number };
 /** Moves the moments across gaps, stopping wherever a rate jumps. */
 export class MomentSolver {
   readonly solver: OdeSolver;
+  private readonly settings: OdeSettings & { maxSteps: number };
   /** Carried from gap to gap within a run. */
   private step = Infinity;
   private readonly switches: Float64Array;
@@ -50,20 +53,22 @@ export class MomentSolver {
     private readonly accuracy: Accuracy,
   ) {
     const size = extended.lists.slopes.length;
-    this.solver = new OdeSolver(size, at.slopes, {
+    this.settings = {
       relativeTolerance: typeof accuracy === 'number' ? accuracy : 1,
       absoluteTolerance: 0,
       maxStep: Infinity,
       maxSteps: MOST_STEPS,
       control: errorControl(form, size - extended.directions * extended.block),
-    });
+    };
+    this.solver = new OdeSolver(size, at.slopes, this.settings);
     this.switches = new Float64Array(extended.lists.switches.length);
     this.slopeBefore = new Float64Array(size);
     this.slopeAfter = new Float64Array(size);
   }
 
   /** Forgets the last run. */
-  reset(): void {
+  reset(eventLimit = Infinity): void {
+    this.settings.maxSteps = Math.min(MOST_STEPS, eventLimit / EVENTS_PER_STEP);
     this.step = Infinity;
     this.solver.evaluations = 0;
     this.solver.implicitSteps = 0;

@@ -38,7 +38,7 @@ interface Outcomes {
 
 /** Many searches on the approximation, and as many again if they disagree. Returns their populations, best first. */
 async function lead(context: FitContext, filter: string, tasks: readonly SearchTask[]): Promise<Outcomes> {
-  const likelihood = { filter, particles: 1, options: {} };
+  const likelihood = { filter, particles: 1, options: { lnaTolerance: 1e-3 } };
   const batch = (name: number): Promise<Outcomes> =>
     context.tasks.all(
       'search',
