@@ -76,7 +76,7 @@ export function loglik(problem: Problem, values: Values, options: LoglikOptions 
   const spread = !estimator.noisy ? 0 : failures.length > 0 ? Infinity : variance(logs);
   const warnings = [
     failures.length > 0 &&
-      `${failures.length} of ${repeats} runs collapsed. ${describeCollapse(problem, estimator, theta, failures[0].noise)}`,
+      `${failures.length} of ${repeats} runs collapsed. ${describeCollapse(problem, estimator, theta, failures[0].noise) ?? ''}`.trim(),
     exploded > 0 && explosionWarning(exploded),
     spread > 4 &&
       spread < Infinity &&

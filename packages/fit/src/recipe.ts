@@ -33,7 +33,8 @@ export const optionsOf = (plugin: PluginInfo, options: Options): Options => pars
 /** Whether the draws carry importance weights, from the method or from the filter. */
 export function isWeighted({ registry }: Problem, { method, filter, options }: Setup): boolean {
   const plugin = registry.get('filter', filter);
-  return registry.get('method', method).weighted === true || plugin.weighted?.(parseOptions(plugin, options)) === true;
+  const { weighted = false, likelihood } = registry.get('method', method);
+  return weighted || (likelihood !== 'own' && plugin.weighted?.(parseOptions(plugin, options)) === true);
 }
 
 /** The names of what a method reports with each draw beside the model's quantities, such as the effects of units. */

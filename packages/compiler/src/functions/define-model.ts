@@ -10,11 +10,13 @@ function checkShape(definition: AnyDefinition): void {
     ...(['parameters', 'states', 'observed'] as const).filter(
       (key) => !definition?.[key] || typeof definition[key] !== 'object',
     ),
-    ...(['initial', 'advance', 'logDensity'] as const).filter((key) => typeof definition?.[key] !== 'function'),
+    ...(
+      ['initial', 'advance', definition?.observe && !definition.logDensity ? 'observe' : 'logDensity'] as const
+    ).filter((key) => typeof definition?.[key] !== 'function'),
   ];
   if (missing.length > 0) {
     throw new MotesError('bad-definition', `The model's definition lacks ${missing.join(', ')}.`, {
-      hint: 'It needs parameters, states, observed, initial(), advance() and logDensity().',
+      hint: 'It needs parameters, states, observed, initial(), advance(), and logDensity() or observe().',
     });
   }
   const kinds = ['real', 'count', 'positive', 'non-negative'];
@@ -65,7 +67,11 @@ export async function defineModel<
       ...(definition.covariates ?? []).map((name): DataColumn => ({ name, role: 'covariate', values: 'real' })),
     ],
   };
-  const abilities = ['simulation', 'observation-density', ...(definition.deterministic ? ['deterministic'] : [])];
+  const abilities = [
+    'simulation',
+    ...(definition.logDensity ? ['observation-density'] : []),
+    ...(definition.deterministic ? ['deterministic'] : []),
+  ];
   const parameters = priorOf(definition);
   const runtime = await loadRuntime();
   return {
@@ -77,7 +83,11 @@ export async function defineModel<
     windowedColumns: [],
     readsEarlierData: false,
     lacks: (ability) =>
-      abilities.includes(ability) ? undefined : 'it is written as functions, whose structure cannot be read',
+      abilities.includes(ability)
+        ? undefined
+        : ability === 'observation-density'
+          ? 'it has no logDensity()'
+          : 'it is written as functions, whose structure cannot be read',
     particleSystem: (series, size) => new FunctionSystem(definition, schema, runtime, series, size),
   };
 }

@@ -41,7 +41,7 @@ export interface ModelDefinition<
   /** Changes `state` from the time `from` to the row's. */
   advance(state: Named<State>, moment: Moment<Parameter, Observed | Covariate> & { readonly from: number }): void;
   /** The log density of the row's observations. It is not called for a row that has none. */
-  logDensity(state: Readonly<Named<State>>, moment: Moment<Parameter, Observed | Covariate>): number;
+  logDensity?(state: Readonly<Named<State>>, moment: Moment<Parameter, Observed | Covariate>): number;
   /** Draws the observations. Without it there are no predictive draws. */
   observe?(state: Readonly<Named<State>>, moment: Moment<Parameter, Observed | Covariate>): Named<Observed>;
 }

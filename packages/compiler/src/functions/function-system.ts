@@ -139,7 +139,7 @@ export class FunctionSystem implements ParticleSystem {
         for (const [k, name] of definition.states.entries()) state[name] = before[k][parent];
         if (moment.time > moment.from) checkInPlace(definition.advance(state, moment), state);
         this.write('advance', state, after, particle, moment);
-        const density = observes ? definition.logDensity(state, moment) : 0;
+        const density = observes && definition.logDensity ? definition.logDensity(state, moment) : 0;
         if (typeof density !== 'number' || !(density < Infinity))
           throw this.fault('logDensity', 'the result', density, moment, state);
         cloud.logWeights[particle] += density;

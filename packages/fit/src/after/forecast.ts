@@ -170,7 +170,10 @@ export async function forecast(problem: Problem, posterior: Posterior, options: 
   for await (const start of latentPaths(problem, posterior, count, { ...options, lastOnly: true })) starts.push(start);
   if (starts.length === 0) {
     throw new MotesError('no-draws', 'The run has no draws with latent states to forecast from.', {
-      hint: 'Let the fit finish first, with "motes resume".',
+      hint:
+        posterior.draws.length > 0
+          ? 'Its filter keeps no states. Fit with one that does, such as bootstrap.'
+          : 'Let the fit finish first, with "motes resume".',
     });
   }
   const cut = (values: Float64Array): Float64Array => Float64Array.from(places, (place) => values[place]);
