@@ -32,6 +32,8 @@ const TASK_WORK = 1e11;
 const SITE_WORK = 15;
 const LEAST_GROWTH = 1.3;
 const GREATEST_GROWTH = 4;
+/** Effective draws for each draw. */
+const WELL_MIXED = 0.4;
 /** Draws kept for each effective one that is asked for. The greatest of many R-hats needs several times the ESS. */
 const KEPT_PER_EFFECTIVE = 20;
 
@@ -60,7 +62,7 @@ function shortfall({ ess, rhat }: WorstDiagnostics, goal: PipelineGoal): number 
   return Math.max(goal.ess / ess.value, (rhat.value ** 2 - 1) / (goal.rhat ** 2 - 1));
 }
 
-function pooledShortfall({ survey }: Job, parts: readonly SampledPart[], goal: PipelineGoal): number {
+function pooledDiagnostics({ survey }: Job, parts: readonly SampledPart[]): WorstDiagnostics {
   const draws = pooledDraws(survey, parts);
   const quantities = Array.from(draws[0][0].values, (_, j) =>
     draws.map((chain) => Float64Array.from(chain, ({ values }) => values[j])),
@@ -68,10 +70,10 @@ function pooledShortfall({ survey }: Job, parts: readonly SampledPart[], goal: P
   const varying = quantities.filter(
     (chains, j) => j === 0 || chains[0].some((value) => Math.abs(value - chains[0][0]) > 0),
   );
-  return shortfall(worstOf(varying.map((chains) => diagnose('', chains))), goal);
+  return worstOf(varying.map((chains) => diagnose('', chains)));
 }
 
-/** Lengthens the parts that fall short. When none does, the pooled draws may still, for want of the shortest. */
+/** Lengthens the parts that fall short. When none does, the pooled draws still may. */
 export function nextStretches(job: Job, parts: readonly SampledPart[], goal: PipelineGoal): Stretch[] {
   const grown = ({ chains }: SampledPart, factor: number): number =>
     Math.ceil(chains.iterations * Math.min(GREATEST_GROWTH, Math.max(LEAST_GROWTH, 1.1 * factor)));
@@ -81,9 +83,13 @@ export function nextStretches(job: Job, parts: readonly SampledPart[], goal: Pip
     return factor > 1 ? grown(part, factor) : 0;
   });
   if (wanted.every((until) => until === 0)) {
-    const factor = pooledShortfall(job, parts, goal);
-    const fewest = Math.min(...parts.map(keptDraws));
-    wanted = parts.map((part) => (factor > 1 && keptDraws(part) < LEAST_GROWTH * fewest ? grown(part, factor) : 0));
+    const pooled = pooledDiagnostics(job, parts);
+    const factor = shortfall(pooled, goal);
+    // They are as few as the shortest part's. If they are worth far fewer still, a slow part is to blame.
+    const tooFew = pooled.ess.value > WELL_MIXED * job.chains * Math.min(...parts.map(keptDraws));
+    const worth = (part: SampledPart): number => (tooFew ? keptDraws(part) : part.worst.ess.value);
+    const least = Math.min(...parts.map(worth));
+    wanted = parts.map((part) => (factor > 1 && worth(part) <= LEAST_GROWTH * least ? grown(part, factor) : 0));
   }
   return parts.flatMap((each, part) => {
     const { chains: from, knots } = each;
