@@ -94,8 +94,11 @@ export function dataRows(
   // Without times, a row of data is known by a number, or by a mark for a missing one.
   const marksData = (cell: Cell): boolean => looksLikeTime(cell) || (cell !== '' && isMissing(cell));
   const labels = positions.filter((position) => position >= 0 && !numeric.includes(position));
+  // A row with all its names and a lone value is data too, so that a mistyped value is refused and not skipped.
   const lacksOnlyNumbers = (row: Row): boolean =>
-    labels.length > 1 && labels.every((position) => row.cells[position]) && used(row).every((cell) => cell === '');
+    labels.length > 1 &&
+    labels.every((position) => row.cells[position]) &&
+    (numeric.length === 1 || used(row).every((cell) => cell === ''));
   const timeless = (row: Row): boolean =>
     timed ? !looksLikeTime(row.cells[positions[0]]) : !used(row).some(marksData) && !lacksOnlyNumbers(row);
   const isValue = (cell: Cell): boolean => isNumber(cell) || /^[<>≤≥~] ?\d/.test(String(cell));

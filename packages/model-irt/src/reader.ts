@@ -198,7 +198,7 @@ export function readResponses(data: Data, origin?: DataOrigin): { series: Series
     sheet.refuse(
       'too-few-items',
       'a test needs two items or more',
-      'Give a column for each item, or the columns person, item and response.',
+      'Give a column for each item, or the columns person, item and response. Remove any title above the header.',
     );
   if (itemNames.some((name) => /\p{Cc}/u.test(name)))
     sheet.refuse('bad-value', "an item's name holds a control character", 'Type the header again.');

@@ -38,6 +38,7 @@ test.each([
   ['person,a,b\nx,1,0\ny,yes,1\n', /row 3, column "a": "yes" is not a number/],
   ['person,a,b\nx,1,0\nx,0,1\n', /row 3, column "person": "x" is also on row 2/],
   ['person,item,response\nx,a,1\nx,b,1\nx,a,0\n', /row 4, column "item": "x" has also answered "a" on row 2/],
+  ['person,item,y\nx,a,yes\nx,b,1\n', /row 2, column "y": "yes" is not a number/],
   ['person,item,y,z\nx,a,1,0\n', /no column "response"/],
   ['person,a,a\nx,1,0\n', /columns 2 and 3 are both "a"/],
   ['person,a,b,c\nx,1,0,\n', /nobody has answered "c"/],
