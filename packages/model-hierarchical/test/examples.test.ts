@@ -9,7 +9,7 @@ const registry = createRegistry(methodPlugins);
 const problemOf = async (id) => ({ ...(await load(hierarchicalPlugins, id)), registry });
 
 test.each([
-  ['diffraction', 3, 100, 'pmmh'],
+  ['diffraction', 3, 100, 'hierarchical-pmmh'],
   ['mixture-glmm', 13, 500, 'pm-hmc'],
   ['logistic-random-intercept', 9, 275, 'pm-hmc'],
   ['many-sites', 100, undefined, 'nuts'],

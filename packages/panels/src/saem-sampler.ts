@@ -13,13 +13,14 @@ import { locate } from '@motes/mcmc';
 import type { HierarchicalKernel, SweepState } from './hierarchical-kernel.js';
 import { allTerms, logPopulation } from './hierarchy.js';
 import type { Panel } from './panel.js';
-import { unitScores } from './scores.js';
+import { type Blend, blendScores, unitScores } from './scores.js';
 
 interface Climb<Latent> {
   readonly chain: SweepState<Latent>;
   readonly done: number;
   /** Each unit's score, averaged over recent iterations. */
   readonly scores?: readonly Float64Array[];
+  readonly blend?: Blend;
   /** Of the positions over the later iterations. */
   readonly sum: Float64Array;
   readonly summed: number;
@@ -119,14 +120,12 @@ export class Saem<Latent> implements PopulationSampler<Climb<Latent>> {
     const size = position.length;
     const { covariance } = chain.parameterTuning.joint;
     const steps = position.map((_, k) => DIFFERENCE * Math.sqrt(covariance[k * (Math.sqrt(covariance.length) + 1)]));
-    const fresh = unitScores(
-      panel,
-      panel.conditional.populationParameters,
-      chain,
-      kernel.states.term(chain.units),
-      steps,
+    const term = kernel.states.term(chain.units);
+    const [free, standard = free] = (['free', 'standard'] as const).map((kind) =>
+      unitScores(panel, panel.conditional.populationParameters, chain, term, steps, kind),
     );
-    if (!fresh) return { ...climb, done, chain, blocked: climb.blocked + 1 };
+    if (!free || !standard) return { ...climb, done, chain, blocked: climb.blocked + 1 };
+    const { scores: fresh, blend } = blendScores(free, standard, climb.blend);
 
     const gain = gainAt(iteration);
     // The step is scaled by earlier scores alone, or it would lean on the very noise that it scales.
@@ -135,8 +134,10 @@ export class Saem<Latent> implements PopulationSampler<Climb<Latent>> {
     const whitened = position.map(
       (_, k) => gain * gradient.reduce((sum, slope, row) => sum + slope * factor[row * size + k], 0),
     );
-    const shrink = Math.min(1, LONGEST_STEP / Math.hypot(...whitened));
     const step = multiplyTransposed(factor, whitened, size, new Float64Array(size));
+    // Where a spread is near zero its standard error is huge, so the posterior's sd bounds the step too.
+    const lengths = [Math.hypot(...whitened), ...step.map((value, k) => (Math.abs(value) * DIFFERENCE) / steps[k])];
+    const shrink = Math.min(1, LONGEST_STEP / Math.max(...lengths));
     const moved = this.moveTo(
       chain,
       position.map((value, k) => value + shrink * step[k]),
@@ -144,6 +145,7 @@ export class Saem<Latent> implements PopulationSampler<Climb<Latent>> {
     return {
       chain,
       done,
+      blend,
       scores: climb.scores?.map((old, unit) => old.map((value, k) => value + gain * (fresh[unit][k] - value))) ?? fresh,
       sum: averages ? climb.sum.map((value, k) => value + chain.position[k]) : climb.sum,
       summed: climb.summed + Number(averages),

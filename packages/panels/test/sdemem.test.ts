@@ -161,7 +161,7 @@ describe('saem', () => {
   it.each(['auto', 'imputed'])('reaches the maximum of the closed form, with states=%s', async (states) => {
     const units = growthUnits(60, 1, 1, 0.3);
     const model = growthModel('param s ~ HalfNormal(sd = 2)\nparam gamma ~ HalfNormal(sd = 2)', 'gamma', 0.3);
-    const options = { states, population: 600 };
+    const options = { states, population: 300 };
     const { summary } = await fit(await createProblem(model, tableOf(units)), {
       method: 'saem',
       seed: 1,

@@ -63,7 +63,7 @@ export class TapedCloud implements Cloud {
         },
       );
     }
-    const workspace = new Workspace(loadedRuntime(), size, width, memory.end);
+    const workspace = new Workspace(loadedRuntime(), size, width, memory.end, false);
     const { floats, integers } = workspace;
     const view = (address: number, length: number): Float64Array => floats.subarray(address / 8, address / 8 + length);
     this.workspace = workspace;

@@ -25,12 +25,16 @@ export class Workspace implements Cloud {
   states: number;
   spareStates: number;
 
-  /** @param reserved the end of the memory that the model's kernels use */
+  /**
+   * @param reserved the end of the memory that the model's kernels use
+   * @param byState whether the states lie one array after another; if not, their layout is the owner's
+   */
   constructor(
     runtime: Runtime,
     readonly size: number,
     readonly width: number,
     reserved: number = At.free,
+    private readonly byState = true,
   ) {
     const most = Math.floor(MOST_CLOUD_VALUES / (width + 2));
     if (!Number.isInteger(size) || size < 1 || size > most) {
@@ -78,7 +82,7 @@ export class Workspace implements Cloud {
   }
 
   weigh(): ReturnType<Cloud['weigh']> {
-    if (this.size % 2 === 1) this.mendSpareLane();
+    if (this.byState && this.size % 2 === 1) this.mendSpareLane();
     const top = this.kernels.weigh(this.weights.byteOffset, this.logWeights.byteOffset, this.bytes);
     if (top === -Infinity) return { total: 0, logTotal: top, ess: 0 };
     const total = this.floats[At.weightSums / 8];
