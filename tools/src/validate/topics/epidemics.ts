@@ -70,7 +70,8 @@ const moths: Row = {
   async run({ report, size }) {
     const { series } = await loadProblem({ model: 'oak-moth' });
     const data = { year: series.times, removals: series.columns[0] };
-    const settings = { filter: 'lna-incidence', seed: 'oak-moth', ess: size(1500, 300) };
+    // The thesis solves the moments by Euler steps of 0.01, and its figures are for that likelihood.
+    const settings = { filter: 'lna-incidence', options: { eulerStep: 0.01 }, seed: 'oak-moth', ess: size(1500, 300) };
     for (const [k, [structure, reporting, published]] of MOTH_DICS.slice(0, size(4, 1)).entries()) {
       const problem = await problemOf('oak-moth', data, { structure, reporting });
       const posterior = await fit(problem, settings);
