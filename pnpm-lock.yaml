@@ -302,9 +302,6 @@ importers:
       '@motes/core':
         specifier: workspace:^
         version: link:../core
-      valibot:
-        specifier: ^1.6.0
-        version: 1.6.0(typescript@5.9.3)
 
   packages/model-irt:
     dependencies:
@@ -317,9 +314,6 @@ importers:
       '@motes/diagnostics':
         specifier: workspace:^
         version: link:../diagnostics
-      '@motes/language':
-        specifier: workspace:^
-        version: link:../language
       '@motes/math':
         specifier: workspace:^
         version: link:../math
@@ -335,9 +329,6 @@ importers:
       '@motes/core':
         specifier: workspace:^
         version: link:../core
-      valibot:
-        specifier: ^1.6.0
-        version: 1.6.0(typescript@5.9.3)
 
   packages/model-seal:
     dependencies:
