@@ -28,6 +28,8 @@ export const twisted: FilterPlugin<ResamplingOptions & { passes: number }> = {
   obstacle: (model) =>
     model.lacks('deterministic') ? momentForms.jacobian.obstacle(model) : 'its states are not random',
   nesting: () => 'each new row changes how it resamples at all the earlier ones',
+  // With many short steps between rows the look ahead costs as much as it saves.
+  candidates: (model) => (model.schema.time.discrete ? [{}] : []),
   create: (context) =>
     filterLookingAhead(context, (system) => {
       const form = formOf((system as CompiledSystem).compiled.plan);
