@@ -161,14 +161,20 @@ const influenza: Row = {
 /** Calibrated 95% intervals miss three or more of five outcomes once in 860 times. */
 const MOST_MISSES = 2;
 
-function outbreak(name: string, model: string, file: string, weeks: readonly number[]): Row {
+function outbreak(
+  name: string,
+  model: string,
+  file: string,
+  weeks: readonly number[],
+  full: BacktestOptions = {},
+): Row {
   return {
     name,
     needs: [needsData(file)],
     async run({ report, size }) {
       const table = records(file);
       const data = { week: table.map(({ week }) => Number(week)), cases: table.map(({ cases }) => Number(cases)) };
-      const way = size<BacktestOptions>({}, { method: 'storvik', particles: 10_000 });
+      const way = size<BacktestOptions>(full, { method: 'storvik', particles: 10_000 });
       const settings = { ...way, origins: weeks.map((week) => week - 1), seed: name };
       const result = await backtest(await problemOf(model, data), settings);
       const inside = (level: 'coverage50' | 'coverage95'): number =>
@@ -282,7 +288,13 @@ export const rows: readonly Row[] = [
   delayedStreams,
   influenza,
   outbreak('ebola-forecasts', 'ebola-seir', 'ebola-sierra-leone/weekly-cases.csv', from(46, 50)),
-  outbreak('new-york-forecasts', 'covid-sir', 'covid-new-york/weekly-cases.csv', from(21, 25)),
+  // The noise is huge at rates of removal that the data rule out, which would mislead the choice of particles.
+  outbreak('new-york-forecasts', 'covid-sir', 'covid-new-york/weekly-cases.csv', from(21, 25), {
+    method: 'pmmh',
+    particles: 3000,
+    options: { proposal: 'independence' },
+    ess: 200,
+  }),
   multiFeed,
   nominalCoverage,
 ];
