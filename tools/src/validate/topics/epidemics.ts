@@ -288,12 +288,11 @@ export const rows: readonly Row[] = [
   delayedStreams,
   influenza,
   outbreak('ebola-forecasts', 'ebola-seir', 'ebola-sierra-leone/weekly-cases.csv', from(46, 50)),
-  // The noise is huge at rates of removal that the data rule out, which would mislead the choice of particles.
+  // The thesis's method and size. Few initial states can reach the first count, so pmmh needs thousands of particles.
   outbreak('new-york-forecasts', 'covid-sir', 'covid-new-york/weekly-cases.csv', from(21, 25), {
-    method: 'pmmh',
-    particles: 3000,
-    options: { proposal: 'independence' },
-    ess: 200,
+    method: 'storvik',
+    options: { population: 1_000_000 },
+    keepUnconverged: true,
   }),
   multiFeed,
   nominalCoverage,
