@@ -36,7 +36,7 @@ function auto(job: string | Workload, picks: readonly string[]): Row {
       const picked = [];
       for (const flags of picks) picked.push(await rival(flags));
       const [best] = picked.sort((a, b) => a.seconds - b.seconds);
-      const chosen = `${rounded(ours.cpuSeconds)} s by ${ours.result.method}, ${ours.result.filter}`;
+      const chosen = `${rounded(ours.cpuSeconds)} s by ${[ours.result.method, ours.result.filter].filter(Boolean).join(', ')}`;
       report(atMost('time over pmmh', ours.cpuSeconds / plain.seconds, 1.3, `${chosen}; ${plain.text}`));
       report(atMost('time over the best pick', ours.cpuSeconds / best.seconds, 2, best.text));
     },
