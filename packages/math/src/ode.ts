@@ -19,6 +19,8 @@ export interface OdeSettings {
   /** The most steps in one call, accepted or not, besides those that `maxStep` forces. */
   readonly maxSteps: number;
   readonly control?: ErrorControl;
+  /** Sees the start of a solution, and the end of each accepted step. */
+  readonly watch?: (time: number, y: Float64Array, slope: Float64Array) => void;
 }
 
 /** A step longer than this share of the fastest time scale may be held back by stiffness. */
@@ -62,7 +64,7 @@ export class OdeSolver {
 
   /** Moves y from one time to a later one. Returns false if the solution blows up or cannot be followed. */
   solve(y: Float64Array, from: number, to: number, firstStep: number = (to - from) / 4): boolean {
-    const { maxStep, maxSteps } = this.settings;
+    const { maxStep, maxSteps, watch } = this.settings;
     const { slope, trial } = this.space;
     const { explicit, scales, implicitCost } = this;
     this.openingStep = firstStep;
@@ -70,6 +72,7 @@ export class OdeSolver {
     this.derivative(from, y, slope);
     this.evaluations++;
     for (let i = 0; i < scales.length; i++) if (Number.isNaN(slope[i])) return false;
+    watch?.(from, y, slope);
     let time = from;
     const shortest = 1e-15 * Math.max(Math.abs(from), Math.abs(to));
     let step = Math.max(2 * shortest, Math.min(maxStep, firstStep));
@@ -89,6 +92,8 @@ export class OdeSolver {
       if (error <= 1) {
         if (time === from) this.openingStep = step * Math.min(100, ideal);
         for (let i = 0; i < trial.length; i++) y[i] = trial[i];
+        if (watch && implicit) this.derivative(time + step, y, slope);
+        watch?.(time + step, y, implicit ? slope : explicit.endSlope);
         if (stepsLeft === 1) return true;
         time += step;
         if (implicit) {
