@@ -10,9 +10,8 @@ import {
   splitUnits,
   type Tally,
 } from '@motes/core';
-import { blameUnit } from '@motes/core/internal';
+import { addTally, blameUnit, noTally } from '@motes/core/internal';
 import { createRng } from '@motes/math';
-import { addTally, noTally } from './tasks/workbench.js';
 
 /** One run of a model: an array over the rows for each state and each observed column. NaN follows the loss of a path. */
 export interface Trajectory {

@@ -7,7 +7,7 @@ import {
   splitUnits,
   type Tally,
 } from '@motes/core';
-import { blameUnit, describeRow } from '@motes/core/internal';
+import { addTally, blameUnit, describeRow } from '@motes/core/internal';
 import { cellsOf, observedColumns } from './data-set.js';
 
 const MOST_IN_BATCH = 256;
@@ -135,10 +135,8 @@ export class DataSimulator {
     for (let done = 0; done < count; done += this.size) {
       for (let unit = 0; unit < this.units.length; unit++) {
         try {
-          const { work, exploded, outside } = this.simulateUnit(unit, simulations);
-          tally.work += work + WORK.unit;
-          tally.exploded += exploded;
-          tally.outside += outside;
+          addTally(tally, this.simulateUnit(unit, simulations));
+          tally.work += WORK.unit;
         } catch (error) {
           throw blameUnit(error, this.model.schema, this.series, unit);
         }

@@ -30,6 +30,12 @@ export function solveLower(factor: Float64Array, b: ArrayLike<number>): Float64A
   return x;
 }
 
+export function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let k = 0; k < a.length; k++) sum += a[k] * b[k];
+  return sum;
+}
+
 /** Writes a · bᵀ to `out`, where the rows of both have `inner` entries. With one row in b, that is a · b. */
 export function multiplyTransposed(a: Float64Array, b: Float64Array, inner: number, out: Float64Array): Float64Array {
   if (inner === 0) return out.fill(0);

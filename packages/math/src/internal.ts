@@ -1,9 +1,9 @@
 // For the other packages of Motes. Any release may change these.
 export { binomialQuantile, poissonQuantile } from './count-quantiles.js';
-export { multiplyTransposed } from './dense.js';
+export { dot, multiplyTransposed } from './dense.js';
 export { centralDifferences } from './differences.js';
 export { betaCdf, betaQuantile, gammaCdf, gammaQuantile, STIRLING_SERIES } from './gamma.js';
 export { LOG_ROOT_TWO_PI } from './normal.js';
 export { type ErrorControl, type OdeSettings, OdeSolver } from './ode.js';
 export { seedText } from './rng.js';
-export { mean, moments, quantileOfSorted, variance } from './statistics.js';
+export { mean, moments, quantileOfSorted, total, variance } from './statistics.js';

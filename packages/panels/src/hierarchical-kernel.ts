@@ -1,7 +1,8 @@
 import type { Geometry, Kernel, KernelState, Path, Rng, StepInfo } from '@motes/core';
+import { total } from '@motes/math/internal';
 import { effectStates } from './conditional-model.js';
 import { type EffectTuning, EffectUpdates } from './effect-updates.js';
-import { effectsOf, type HierarchyState, total } from './hierarchy.js';
+import { effectsOf, type HierarchyState } from './hierarchy.js';
 import { graphOf, type Panel, reportedUnits } from './panel.js';
 import { type ParameterRound, type ParameterTuning, ParameterUpdates } from './parameter-updates.js';
 import type { TermShape } from './term-shapes.js';

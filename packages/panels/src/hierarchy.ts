@@ -90,8 +90,6 @@ export function allTerms(
   return undefined;
 }
 
-export const total = (values: Float64Array): number => values.reduce((a, b) => a + b, 0);
-
 /** The log density of all units' effects. */
 export function logPopulation({ laws, units, spend }: Hierarchy, theta: Float64Array, effects: Float64Array): number {
   laws.setParameters(theta);

@@ -11,7 +11,7 @@ import type {
   StoredNoise,
   StreamKey,
 } from '@motes/core';
-import { alone, type ShareOut } from '@motes/core/internal';
+import { addTally, alone, type ShareOut } from '@motes/core/internal';
 import { joinNoise, type Refresh, unitNoises } from './panel-noise.js';
 import { UNIT_WORK, type UnitFilters } from './unit-filters.js';
 
@@ -83,9 +83,8 @@ export class PanelEstimator implements Estimator {
     for (let unit = first; unit < end; unit++) {
       const { part, noise } = resultOf(unit - first);
       if (noise) this.kept.push(noise);
-      tally.work += part.work + UNIT_WORK;
-      tally.exploded += part.exploded;
-      tally.outside += part.outside;
+      addTally(tally, part);
+      tally.work += UNIT_WORK;
       if (part.logLikelihood === -Infinity) {
         const collapsedAt = part.collapsedAt === undefined ? undefined : starts[unit] + part.collapsedAt;
         return { logLikelihood: -Infinity, collapsedAt, ...tally };

@@ -1,4 +1,5 @@
 import type { Estimate, Geometry, Point, Rng, StepInfo } from '@motes/core';
+import { total } from '@motes/math/internal';
 import { acceptanceLevel, locate, metropolis } from '@motes/mcmc';
 import { ascent, curvatureWalk } from './curvature.js';
 import type { Coordinates } from './effect-laws.js';
@@ -9,7 +10,6 @@ import {
   type HierarchyState,
   LAW_WORK,
   logPopulation,
-  total,
   type UnitTerm,
 } from './hierarchy.js';
 import {

@@ -1,5 +1,6 @@
 import type { Estimate, Point, Rng, StepInfo } from '@motes/core';
 import { createRng } from '@motes/math';
+import { total } from '@motes/math/internal';
 import { acceptanceLevel, locate, metropolis } from '@motes/mcmc';
 import {
   effectsOf,
@@ -8,7 +9,6 @@ import {
   keyOf,
   LAW_WORK,
   type PathOffsets,
-  total,
   type UnitTerm,
 } from './hierarchy.js';
 import { firstWalk, heldSteps, type Trial, type Walk, walkStep } from './learning.js';

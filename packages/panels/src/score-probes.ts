@@ -1,5 +1,5 @@
 import { stream } from '@motes/math';
-import { multiplyTransposed } from '@motes/math/internal';
+import { dot, multiplyTransposed } from '@motes/math/internal';
 
 /**
  * A unit often reads many parameters through a few rates. Its gradient then lies in a small subspace, and follows from
@@ -15,12 +15,6 @@ export interface Probes {
 const SHARE = { left: 1e-4, error: 1e-7 };
 /** Further directions, which only judge what is left. */
 const JUDGES = 4;
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let k = 0; k < a.length; k++) sum += a[k] * b[k];
-  return sum;
-}
 
 const times = (matrix: Float64Array, vector: Float64Array): Float64Array =>
   multiplyTransposed(matrix, vector, vector.length, new Float64Array(vector.length));

@@ -9,6 +9,7 @@ import {
   type Rng,
   type Target,
 } from '@motes/core';
+import { total } from '@motes/math/internal';
 import { locate } from '@motes/mcmc';
 import { type MetropolisState, metropolisKernel } from '@motes/mcmc/internal';
 import type { Imputation, Latent } from './imputation.js';
@@ -32,12 +33,6 @@ export interface AugmentedSettings {
   samplePaths(theta: Float64Array, rng: Rng): Path[];
   readonly diagonal: boolean;
   spend(work: number): void;
-}
-
-function total(terms: Float64Array): number {
-  let sum = 0;
-  for (let row = 0; row < terms.length; row++) sum += terms[row];
-  return sum;
 }
 
 /**

@@ -1,5 +1,5 @@
 import { MotesError } from '@motes/core';
-import { variance } from '@motes/math/internal';
+import { total, variance } from '@motes/math/internal';
 
 /** An estimate of how well a model predicts new points. */
 export interface Criterion {
@@ -15,10 +15,8 @@ export interface Criterion {
   readonly pointwise: Float64Array;
 }
 
-export const sum = (values: Float64Array): number => values.reduce((a, b) => a + b, 0);
-
 export function onDevianceScale(pointwise: Float64Array): Pick<Criterion, 'value' | 'se'> {
-  return { value: -2 * sum(pointwise) + 0, se: 2 * Math.sqrt(pointwise.length * variance(pointwise)) };
+  return { value: -2 * total(pointwise) + 0, se: 2 * Math.sqrt(pointwise.length * variance(pointwise)) };
 }
 
 /** The first criterion less the second, with the standard error of the paired points. */

@@ -1,7 +1,8 @@
 import { MotesError } from '@motes/core';
 import { logMeanExp } from '@motes/math';
+import { total } from '@motes/math/internal';
 import { paretoSmooth } from '../importance.js';
-import { type Criterion, checkTerms, onDevianceScale, sum } from './criterion.js';
+import { type Criterion, checkTerms, onDevianceScale } from './criterion.js';
 
 export interface Loo extends Criterion {
   /** For each point. Above 0.7, or 1 - 1 / log10(draws) if that is less, its term cannot be trusted. */
@@ -40,5 +41,5 @@ export function psisLoo(draws: readonly ArrayLike<number>[], relativeEfficiency:
     if (shape <= reliableK(draws.length) || weights.every((weight) => weight * draws.length < HARMLESS_WEIGHT))
       unreliable--;
   }
-  return { ...onDevianceScale(pointwise), penalty: sum(fits) - sum(pointwise), unreliable, pointwise, paretoK };
+  return { ...onDevianceScale(pointwise), penalty: total(fits) - total(pointwise), unreliable, pointwise, paretoK };
 }

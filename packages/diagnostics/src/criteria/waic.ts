@@ -1,6 +1,7 @@
 import { MotesError } from '@motes/core';
 import { logMeanExp } from '@motes/math';
-import { type Criterion, checkTerms, onDevianceScale, sum } from './criterion.js';
+import { total } from '@motes/math/internal';
+import { type Criterion, checkTerms, onDevianceScale } from './criterion.js';
 
 /** All that WAIC keeps of the draws: four numbers a point. It is plain data, so a kernel's state may hold it. */
 export interface WaicSums {
@@ -77,8 +78,8 @@ export function waic({ draws, top, scaled, squares }: WaicSums): Waic {
   const pointwise = fits.map((fit, k) => fit - variances[k]);
   return {
     ...onDevianceScale(pointwise),
-    lppd: sum(fits),
-    penalty: sum(variances),
+    lppd: total(fits),
+    penalty: total(variances),
     unreliable: variances.filter((value) => value > GREATEST_VARIANCE).length,
     pointwise,
   };

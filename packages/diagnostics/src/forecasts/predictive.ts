@@ -1,6 +1,6 @@
 import { MotesError } from '@motes/core';
 import { logMeanExp, normalCdf } from '@motes/math';
-import { LOG_ROOT_TWO_PI, quantileOfSorted, variance } from '@motes/math/internal';
+import { LOG_ROOT_TWO_PI, quantileOfSorted, total, variance } from '@motes/math/internal';
 
 /** The forecast of one number, as the scores read it. */
 export interface Predictive {
@@ -27,25 +27,23 @@ function finite(values: ArrayLike<number>, what: string): Float64Array {
   return copy;
 }
 
-const sum = (values: Float64Array): number => values.reduce((a, b) => a + b, 0);
-
 function nonNegative(values: ArrayLike<number>, what: string): Float64Array {
   const copy = finite(values, what);
-  if (copy.some((value) => value < 0) || sum(copy) === 0)
+  if (copy.some((value) => value < 0) || total(copy) === 0)
     refuse(`The forecast's ${what}s are negative, or all zero.`, 'Give them as they are, and not their logarithms.');
   return copy;
 }
 
 /** A law on increasing points, with masses in any unit. */
 function onPoints(points: Float64Array, masses: Float64Array): Predictive {
-  const total = sum(masses);
+  const whole = total(masses);
   const expect = (of: (point: number, k: number) => number): number =>
-    masses.reduce((partial, mass, k) => partial + mass * of(points[k], k), 0) / total;
+    masses.reduce((partial, mass, k) => partial + mass * of(points[k], k), 0) / whole;
   const centre = points[0] + expect((point) => point - points[0]);
   let passed = 0;
   const cdf = masses.map((mass) => {
     passed += mass;
-    return passed / total;
+    return passed / whole;
   });
   return {
     mean: centre,
@@ -53,17 +51,20 @@ function onPoints(points: Float64Array, masses: Float64Array): Predictive {
     // The slack keeps rounding in a level, such as (1 - 0.7) / 2, from skipping a point.
     quantile: (probability: number): number => points[cdf.findIndex((below) => below >= probability - 1e-12)],
     logDensity: (outcome: number): number => Math.log(expect((point) => Number(point === outcome))),
-    squaredDensity: (): number => expect((_, k) => masses[k] / total),
+    squaredDensity: (): number => expect((_, k) => masses[k] / whole),
     crps: (outcome: number): number =>
-      2 * expect((point, k) => (point - outcome) * (Number(outcome < point) - cdf[k] + masses[k] / total / 2)),
+      2 * expect((point, k) => (point - outcome) * (Number(outcome < point) - cdf[k] + masses[k] / whole / 2)),
   };
 }
 
 /** A forecast of a count, from the probabilities of `first`, `first + 1`, … They must sum to one within 1e-6. */
 export function pmfForecast(probabilities: ArrayLike<number>, first: number = 0): Predictive {
   const masses = nonNegative(probabilities, 'probability value');
-  if (Math.abs(sum(masses) - 1) > 1e-6)
-    refuse(`The forecast's probabilities sum to ${sum(masses)}.`, 'Give them far enough into the tail to sum to one.');
+  if (Math.abs(total(masses) - 1) > 1e-6)
+    refuse(
+      `The forecast's probabilities sum to ${total(masses)}.`,
+      'Give them far enough into the tail to sum to one.',
+    );
   return onPoints(
     masses.map((_, k) => first + k),
     masses,
@@ -97,10 +98,10 @@ export function normalMixtureForecast(
   const [centres, spreads, masses] = [finite(means, 'mean'), finite(sds, 'sd'), nonNegative(weights, 'weight')];
   if (spreads.length !== centres.length || masses.length !== centres.length || spreads.some((sd) => sd <= 0))
     refuse("The mixture's sds or weights do not fit its means.", 'Give each mean one weight and one sd above zero.');
-  const total = sum(masses);
+  const whole = total(masses);
   type Term = (centre: number, sd: number) => number;
   const expect = (of: Term): number =>
-    masses.reduce((partial, mass, k) => partial + mass * of(centres[k], spreads[k]), 0) / total;
+    masses.reduce((partial, mass, k) => partial + mass * of(centres[k], spreads[k]), 0) / whole;
   const ofDifference = (of: Term): number =>
     expect((a, sdA) => expect((b, sdB) => of(a - b, Math.sqrt(sdA * sdA + sdB * sdB))));
   const overall = expect((centre) => centre);
@@ -122,7 +123,7 @@ export function normalMixtureForecast(
       logMeanExp(
         masses.map((mass, k) => Math.log(mass / spreads[k]) - 0.5 * ((outcome - centres[k]) / spreads[k]) ** 2),
       ).value +
-      Math.log(masses.length / total) -
+      Math.log(masses.length / whole) -
       LOG_ROOT_TWO_PI,
     squaredDensity(): number {
       squared ??= ofDifference(normalDensity);

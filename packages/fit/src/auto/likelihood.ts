@@ -1,7 +1,6 @@
-import { obstacleTo } from '@motes/core/internal';
+import { addTally, obstacleTo } from '@motes/core/internal';
 import type { FitContext } from '../context.js';
 import type { Setup } from '../recipe.js';
-import { addTally } from '../tasks/workbench.js';
 import { chooseCorrelation } from '../tuning/correlation.js';
 import { movesNormals } from '../tuning/gradients.js';
 import { bestNoise, bestSmoothNoise, chooseParticles, type ParticleChoice, type Sites } from '../tuning/particles.js';

@@ -1,10 +1,10 @@
 import type { KernelState, MethodPlugin, Options } from '@motes/core';
+import { addTally, noTally } from '@motes/core/internal';
 import { methodObstacle } from '../choices.js';
 import type { FitContext } from '../context.js';
 import { optionsOf, type Setup } from '../recipe.js';
 import type { WarmupState } from '../state.js';
 import { noCounts } from '../tasks/chain.js';
-import { addTally, noTally } from '../tasks/workbench.js';
 import { attempt, CHOOSING_SHARE, comparison, describe, SETUP_WORK } from './costs.js';
 import { type Pilot, runPilot } from './pilot.js';
 import { gradientRival } from './plugin.js';

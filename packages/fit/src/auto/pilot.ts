@@ -1,7 +1,7 @@
 import type { Geometry, Tally } from '@motes/core';
+import { addTally } from '@motes/core/internal';
 import type { FitContext } from '../context.js';
 import { type Chain, noCounts } from '../tasks/chain.js';
-import { addTally } from '../tasks/workbench.js';
 import { joinRows, Window } from '../tuning/window.js';
 
 export interface Pilot {

@@ -1,11 +1,11 @@
 import type { Geometry } from '@motes/core';
+import { noTally } from '@motes/core/internal';
 import { stream } from '@motes/math';
 import type { Checkpoint } from '../fit.js';
 import type { Problem } from '../problem.js';
 import { createEstimator, type Setup } from '../recipe.js';
 import type { SamplingState, WarmupState } from '../state.js';
 import { noCounts } from '../tasks/chain.js';
-import { noTally } from '../tasks/workbench.js';
 
 /**
  * What the chains of one origin hand to the next. It holds no likelihood, latent state or kernel's memory,

@@ -1,8 +1,8 @@
+import { noTally } from '@motes/core/internal';
 import { stream } from '@motes/math';
 import type { FitContext } from '../context.js';
 import type { DrawBlock } from '../sampling/draws.js';
 import type { FitPlan } from '../state.js';
-import { noTally } from '../tasks/workbench.js';
 import type { PopulationPlan, PopulationsState } from './state.js';
 
 export function firstPopulations({ chains, seed }: FitPlan): PopulationsState {

@@ -1,10 +1,11 @@
 import type { Member, Model, StreamKey } from '@motes/core';
+import { addTally } from '@motes/core/internal';
 import { createRng } from '@motes/math';
 import type { Recipe } from '../recipe.js';
 import type { DrawBlock } from '../sampling/draws.js';
 import { pathRecord } from '../sampling/path-records.js';
 import { ROUND_WORK } from '../state.js';
-import { addTally, type Workbench } from '../tasks/workbench.js';
+import type { Workbench } from '../tasks/workbench.js';
 import type { Population, PopulationPlan } from './state.js';
 
 export interface PopulationTask {

@@ -1,6 +1,6 @@
+import { addTally, noTally } from '@motes/core/internal';
 import type { FitContext } from '../context.js';
 import { type FitGoal, roundLength, type SamplingState, type Tuned, type WarmupState } from '../state.js';
-import { addTally, noTally } from '../tasks/workbench.js';
 import type { Convergence } from './convergence.js';
 import type { DrawBlock } from './draws.js';
 import { firstPathSpacing } from './path-records.js';

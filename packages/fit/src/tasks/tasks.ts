@@ -1,5 +1,6 @@
 import type { Executor, Tally } from '@motes/core';
 import type { Crew } from '@motes/core/internal';
+import { addTally, noTally } from '@motes/core/internal';
 import { scoreOrigin } from '../backtest/scoring.js';
 import { type Vantage, workbenches } from '../backtest/vantage.js';
 import { runPipelineTask } from '../pipeline/task.js';
@@ -10,7 +11,7 @@ import { recoverPaths, traceFilters } from './paths.js';
 import { probe } from './probe.js';
 import { scan } from './scan.js';
 import { search } from './search.js';
-import { addTally, noTally, type Workbench } from './workbench.js';
+import type { Workbench } from './workbench.js';
 
 const HANDLERS = {
   search,

@@ -1,17 +1,8 @@
 import type { Estimate, Estimator, Kernel, PopulationSampler, Populations, Tally } from '@motes/core';
-import { type Crew, parseOptions, type ShareOut } from '@motes/core/internal';
+import { addTally, type Crew, noTally, parseOptions, type ShareOut } from '@motes/core/internal';
 import { dataSimulator } from '../populations/simulated-data.js';
 import type { Problem } from '../problem.js';
 import { createEstimator, type Likelihood, type Recipe } from '../recipe.js';
-
-export const noTally = (): Tally => ({ work: 0, exploded: 0, outside: 0 });
-
-export function addTally(total: Tally, more: Readonly<Tally>): Tally {
-  total.work += more.work;
-  total.exploded += more.exploded;
-  total.outside += more.outside;
-  return total;
-}
 
 /** What one thread keeps between tasks: the problem, and what it last built. Neither affects a result. */
 export class Workbench {

@@ -1,7 +1,7 @@
+import { addTally, noTally } from '@motes/core/internal';
 import { attempt } from '../auto/costs.js';
 import type { FitContext } from '../context.js';
 import type { Candidate } from '../tasks/search.js';
-import { addTally, noTally } from '../tasks/workbench.js';
 import { followsGradient, heightSlack, MANY_PARAMETERS, movesNormals } from './gradients.js';
 import { bulkDepth, type Findings, SPARE_WORK } from './searches.js';
 

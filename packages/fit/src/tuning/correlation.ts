@@ -1,6 +1,6 @@
+import { addTally } from '@motes/core/internal';
 import type { FitContext } from '../context.js';
 import { withCorrelation } from '../recipe.js';
-import { addTally } from '../tasks/workbench.js';
 import { bestNoise, chooseParticles, type ParticleChoice, type Sites } from './particles.js';
 
 export const CORRELATIONS = [0.99, 0.95, 0.85];

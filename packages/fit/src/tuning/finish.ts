@@ -1,9 +1,9 @@
+import { addTally } from '@motes/core/internal';
 import { chooseByPilots } from '../auto/method.js';
 import type { FitContext } from '../context.js';
 import { beginSampling } from '../sampling/sampling.js';
 import type { FitGoal, SamplingState, WarmupState } from '../state.js';
 import { noCounts } from '../tasks/chain.js';
-import { addTally } from '../tasks/workbench.js';
 import { followsGradient } from './gradients.js';
 import { lookAtTails, revisitPeaks } from './unvisited.js';
 import { Window } from './window.js';

@@ -1,8 +1,8 @@
 import type { Geometry, Tally } from '@motes/core';
+import { noTally } from '@motes/core/internal';
 import { canSharpen, pooledGeometry, sharpened } from '@motes/mcmc/internal';
 import type { FitContext } from '../context.js';
 import type { WarmupState } from '../state.js';
-import { noTally } from '../tasks/workbench.js';
 import { MANY_PARAMETERS } from './gradients.js';
 
 /**

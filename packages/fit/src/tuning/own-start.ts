@@ -1,11 +1,12 @@
 import { type Geometry, MotesError } from '@motes/core';
+import { noTally } from '@motes/core/internal';
 import { createRng } from '@motes/math';
 import { mean, moments, variance } from '@motes/math/internal';
 import type { FitContext } from '../context.js';
 import { beginSampling } from '../sampling/sampling.js';
 import type { FitGoal, SamplingState, WarmupState } from '../state.js';
 import { noCounts } from '../tasks/chain.js';
-import { noTally, Workbench } from '../tasks/workbench.js';
+import { Workbench } from '../tasks/workbench.js';
 import { Window } from './window.js';
 
 // The tuning of a kernel that starts itself. Nothing here grows faster than the number of parameters.

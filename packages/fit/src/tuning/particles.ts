@@ -1,9 +1,9 @@
 import type { Geometry, Tally } from '@motes/core';
+import { addTally, noTally } from '@motes/core/internal';
 import { cholesky, createRng, normalQuantile } from '@motes/math';
 import { mean, multiplyTransposed, variance } from '@motes/math/internal';
 import type { FitContext } from '../context.js';
 import type { Setup } from '../recipe.js';
-import { addTally, noTally } from '../tasks/workbench.js';
 import { movesNormals, unitCount } from './gradients.js';
 
 /** The variance at which a particle buys the most, between the optima of Pitt et al. (2012) and Doucet et al. (2015). */

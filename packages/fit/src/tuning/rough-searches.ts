@@ -1,10 +1,10 @@
 import { planOf } from '@motes/compiler/internal';
 import type { Model, Rng } from '@motes/core';
+import { addTally } from '@motes/core/internal';
 import { createRng } from '@motes/math';
 import { attempt } from '../auto/costs.js';
 import type { FitContext } from '../context.js';
 import { type Candidate, compareCandidates, type SearchTask } from '../tasks/search.js';
-import { addTally } from '../tasks/workbench.js';
 import { MANY_PARAMETERS } from './gradients.js';
 import type { Findings } from './searches.js';
 

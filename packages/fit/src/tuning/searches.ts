@@ -1,10 +1,9 @@
 import type { Tally } from '@motes/core';
-import { obstacleTo } from '@motes/core/internal';
+import { addTally, noTally, obstacleTo } from '@motes/core/internal';
 import { attempt } from '../auto/costs.js';
 import type { FitContext } from '../context.js';
 import { FIRST_PARTICLES } from '../plan.js';
 import { type Candidate, compareCandidates, logPosterior, type SearchTask } from '../tasks/search.js';
-import { addTally, noTally } from '../tasks/workbench.js';
 
 /** One search for each entry. They differ, so that they do not all fail in the same way. */
 const STYLES = [{}, { firstRows: 3, fenced: true }, { firstRows: 4, fenced: true }, { firstRows: 6 }];

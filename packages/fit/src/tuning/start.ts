@@ -1,4 +1,5 @@
 import { type Geometry, MotesError } from '@motes/core';
+import { addTally } from '@motes/core/internal';
 import { moments } from '@motes/math/internal';
 import { panelMethodFor } from '@motes/panels/internal';
 import { chooseLikelihood } from '../auto/likelihood.js';
@@ -11,7 +12,6 @@ import { createEstimator } from '../recipe.js';
 import type { FitGoal, HopelessState, WarmupState } from '../state.js';
 import { noCounts } from '../tasks/chain.js';
 import { type Candidate, compareCandidates, logPosterior } from '../tasks/search.js';
-import { addTally } from '../tasks/workbench.js';
 import { rounded } from '../values.js';
 import { runClimbs } from './climbs.js';
 import { chooseCorrelation } from './correlation.js';

@@ -1,7 +1,7 @@
+import { addTally } from '@motes/core/internal';
 import type { FitContext } from '../context.js';
 import type { WarmupState } from '../state.js';
 import { logPosterior } from '../tasks/search.js';
-import { addTally } from '../tasks/workbench.js';
 import { rounded } from '../values.js';
 import type { Window } from './window.js';
 

@@ -1,7 +1,7 @@
+import { addTally, noTally } from '@motes/core/internal';
 import type { FitContext } from '../context.js';
 import { type FitGoal, roundLength, type SamplingState, type WarmupState } from '../state.js';
 import { type Chain, noCounts } from '../tasks/chain.js';
-import { addTally, noTally } from '../tasks/workbench.js';
 import { rounded } from '../values.js';
 import { finishWarmup } from './finish.js';
 import { followsGradient, heightSlack, movesNormals } from './gradients.js';

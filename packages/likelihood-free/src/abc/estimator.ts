@@ -1,4 +1,5 @@
 import type { Estimate, Estimator, FilterContext } from '@motes/core';
+import { addTally, noTally } from '@motes/core/internal';
 import { type Attempt, NOTHING, simulatedEstimator } from '../simulated-estimator.js';
 import { SummarySimulator } from '../summaries/summariser.js';
 import type { AbcOptions } from './distance.js';
@@ -43,7 +44,7 @@ export function abcEstimator(context: FilterContext<AbcFilterOptions>): Estimato
   };
 
   const estimate = (attempt: Attempt): Estimate => {
-    const tally = { work: 0, exploded: 0, outside: 0 };
+    const tally = noTally();
     /** For each hit, the simulations before it. */
     const hits: number[] = [];
     const ending = (chance: number): Estimate => ({ ...tally, logLikelihood: Math.log(chance) });
@@ -51,9 +52,7 @@ export function abcEstimator(context: FilterContext<AbcFilterOptions>): Estimato
       const round = simulator.run({ ...attempt, count: simulations }, (summaries, index) => {
         if (distance(summaries) <= tolerance) hits.push(done + index);
       });
-      tally.work += round.work;
-      tally.exploded += round.exploded;
-      tally.outside += round.outside;
+      addTally(tally, round);
       done += simulations;
       // Counting the hit that ended the wait would bias the share.
       if (hits.length >= PATIENCE.hits && done > simulations)

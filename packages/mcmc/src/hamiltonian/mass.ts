@@ -1,6 +1,6 @@
 import type { Geometry } from '@motes/core';
 import { solveLower } from '@motes/math';
-import { multiplyTransposed } from '@motes/math/internal';
+import { dot, multiplyTransposed } from '@motes/math/internal';
 import { factorOf } from '../proposals/shape.js';
 import { addVelocity, BATCH, type Metric } from './metric.js';
 
@@ -36,12 +36,6 @@ function leadingAxis(size: number, apply: Operator, round: number): Axis {
     for (let k = 0; k < size; k++) direction[k] /= value;
   }
   return { direction, value };
-}
-
-function dot(first: Float64Array, second: Float64Array): number {
-  let sum = 0;
-  for (let k = 0; k < first.length; k++) sum += first[k] * second[k];
-  return sum;
 }
 
 function spreadOf(size: number, direct: Operator, inverse: Operator, logDeterminant: number, round = 0): Spread {

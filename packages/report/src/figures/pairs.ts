@@ -1,4 +1,4 @@
-import { mean } from '@motes/math/internal';
+import { dot, mean } from '@motes/math/internal';
 import { bisectLeft, bisectRight } from 'd3';
 import type { Axis } from '../drawing/axes.js';
 import { chart, dots, type Point } from '../drawing/chart.js';
@@ -38,12 +38,6 @@ function sampleOf(quantity: ReportedQuantity): Sample[] {
   const norm = Math.sqrt(dot(centred, centred));
   const view = viewOf(sorted);
   return [{ chains, axis: view.axis(quantity.name, bulkOf(sorted, view)), scores: centred.map((rank) => rank / norm) }];
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
 }
 
 const holds = ({ domain: [low, high] }: Axis, value: number): boolean => value >= low && value <= high;
