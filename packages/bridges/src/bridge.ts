@@ -2,6 +2,7 @@ import type { Phase, Plan, Program } from '@motes/compiler/internal';
 import type { PluginInfo } from '@motes/core';
 import type { Expr } from '@motes/language/internal';
 import type { Aim } from './aims.js';
+import type { StepMoments } from './step-form.js';
 
 /**
  * What a bridge is derived from. In its expressions `t` and the step length are those of the step,
@@ -15,6 +16,8 @@ export interface BridgeContext {
   readonly targets?: readonly number[];
   /** The steps left in the gap, this one included. */
   readonly stepsLeft: Expr;
+  /** If set, a guide follows this step, which is read from the LNA's solve, in place of working out the model's. */
+  readonly solved?: StepMoments;
   /** New columns for each lane, as state nodes. */
   columns(count: number): Expr[];
 }
@@ -59,8 +62,8 @@ export interface Bridge {
 }
 
 export interface BridgeOptions {
-  /** Whether a guide is solved once for each iteration's cloud, from its mean, or from every particle. */
-  readonly guide: 'iteration' | 'particle';
+  /** Whether a guide is solved once for each iteration's cloud, from its mean, or from every particle. `lna` is once too, from the LNA's solve. */
+  readonly guide: 'iteration' | 'particle' | 'lna';
   /** For `conditioned-hazard`: the most that the log of a hazard is moved, and how often the guide changes in a gap. */
   readonly bound: number;
   readonly windows: number;

@@ -1,6 +1,7 @@
 import { type CompiledSystem, type Plan, planOf } from '@motes/compiler/internal';
 import { API_VERSION, type FilterPlugin, type Model, MotesError, type Registry, type Series } from '@motes/core';
 import { ParticleFilter, RESAMPLING_OPTIONS, type ResamplingOptions, resamplingFor } from '@motes/filters/internal';
+import { formOf, SURROGATE_OPTIONS, sharedSolver } from '@motes/surrogate-lna/internal';
 import * as v from 'valibot';
 import type { BridgeOptions, BridgePlugin } from './bridge.js';
 import { designFor } from './crossing/design.js';
@@ -12,6 +13,7 @@ import { refuseDataOnClamps, stateLayout } from './known-states.js';
 export interface BridgeFilterOptions extends BridgeOptions, ResamplingOptions {
   /** The id of a bridge, or `auto` for the first that applies. */
   readonly bridge: string;
+  readonly surrogateTolerance: number;
 }
 
 export const BRIDGE_OPTIONS = {
@@ -77,14 +79,20 @@ export const bridgeFilter: FilterPlugin<BridgeFilterOptions> = {
       .list('bridge')
       .filter((each) => each.exactness === 'exact' && !each.obstacle?.(model))
       .flatMap((each) => each.candidates?.(model, registry) ?? [{ bridge: each.id }]),
-  options: v.object({ ...BRIDGE_OPTIONS, ...RESAMPLING_OPTIONS }),
+  options: v.object({
+    ...BRIDGE_OPTIONS,
+    guide: v.optional(v.picklist(['iteration', 'particle', 'lna']), 'iteration'),
+    ...SURROGATE_OPTIONS,
+    ...RESAMPLING_OPTIONS,
+  }),
   create(context) {
     const { model, series, particles, options, registry, movable = false } = context;
     const plan = planOf(model) as Plan;
     const plugin = chooseBridge(model, registry, options.bridge);
     const layout = stateLayout(plan);
     const mixedRows = fullyObserved(layout, series);
-    const design = designFor({ plan, plugin, options, movable, mixedRows });
+    const solver = options.guide === 'lna' ? sharedSolver(formOf(model), options.surrogateTolerance) : undefined;
+    const design = designFor({ plan, plugin, options, movable, mixedRows, solver });
     if (design.bridge.hitsExactAims) refuseDataOnClamps(plan, series);
     if (mixedRows) return new IntervalEstimator(new IntervalSampler(design, series, particles), layout, series);
     const system = new GuidedSystem(design, series, particles, options);

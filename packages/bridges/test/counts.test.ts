@@ -86,7 +86,7 @@ describe.each([
       );
     }
     const truth = Math.log(masses.reduce((sum, mass) => sum + mass));
-    for (const options of [{}, { guide: 'particle' }, { movable: true }]) {
+    for (const options of [{}, { guide: 'particle' }, { guide: 'lna' }, { movable: true }]) {
       expectUnbiased(
         await estimatorOf(
           dynamics + NETWORK + observations,

@@ -11,6 +11,8 @@ const BRIDGES = [
   { bridge: 'residual-lna' },
   { bridge: 'residual-lna', guide: 'particle' },
   { bridge: 'residual-ode' },
+  { bridge: 'residual', guide: 'lna' },
+  { bridge: 'residual-lna', guide: 'lna' },
 ];
 
 const time = [0.5, 0.8, 2, 2.45];

@@ -1,6 +1,6 @@
 // For the other packages of Motes. Any release may change these.
 export { binomialQuantile, poissonQuantile } from './count-quantiles.js';
-export { dot, multiplyTransposed } from './dense.js';
+export { dot, factorise, multiplyTransposed, solveFactored } from './dense.js';
 export { centralDifferences } from './differences.js';
 export { betaCdf, betaQuantile, gammaCdf, gammaQuantile, STIRLING_SERIES } from './gamma.js';
 export { LOG_ROOT_TWO_PI } from './normal.js';

@@ -1,3 +1,4 @@
+import { factorise, solveFactored } from './dense.js';
 import type { Derivative, StepSpace } from './ode-stepper.js';
 
 // RODASP, the L-stable 4(3) pair of Steinebach (1995). Unlike most, it keeps its order when a fast state follows a slow one.
@@ -23,42 +24,6 @@ const SLOPE_WEIGHTS = [
 ].map((weights) => Float64Array.from(weights));
 
 const NUDGE = 2 ** -24;
-
-/** Overwrites a matrix with its LU factors, and records the row swapped in at each stage. */
-function factorise(matrix: Float64Array, swaps: Int32Array): void {
-  const size = swaps.length;
-  for (let k = 0; k < size; k++) {
-    let best = k;
-    for (let i = k + 1; i < size; i++) if (Math.abs(matrix[i * size + k]) > Math.abs(matrix[best * size + k])) best = i;
-    swaps[k] = best;
-    for (let j = k; best !== k && j < size; j++) {
-      const held = matrix[k * size + j];
-      matrix[k * size + j] = matrix[best * size + j];
-      matrix[best * size + j] = held;
-    }
-    for (let i = k + 1; i < size; i++) {
-      if (matrix[i * size + k] === 0) continue;
-      const factor = matrix[i * size + k] / matrix[k * size + k];
-      matrix[i * size + k] = factor;
-      for (let j = k + 1; j < size; j++) matrix[i * size + j] -= factor * matrix[k * size + j];
-    }
-  }
-}
-
-function solveFactored(matrix: Float64Array, swaps: Int32Array, x: Float64Array): void {
-  const size = swaps.length;
-  for (let k = 0; k < size; k++) {
-    const value = x[swaps[k]];
-    x[swaps[k]] = x[k];
-    x[k] = value;
-    for (let i = k + 1; i < size; i++) x[i] -= matrix[i * size + k] * value;
-  }
-  for (let i = size - 1; i >= 0; i--) {
-    let rest = x[i];
-    for (let j = i + 1; j < size; j++) rest -= matrix[i * size + j] * x[j];
-    x[i] = rest / matrix[i * size + i];
-  }
-}
 
 /** A linearly implicit method for stiff systems, with a Jacobian by finite differences. */
 export class Rosenbrock {

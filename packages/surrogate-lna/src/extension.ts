@@ -12,6 +12,10 @@ export interface ExtendedForm {
   readonly directions: number;
   /** The length of such a block. */
   readonly block: number;
+  /** How many of the first equations have a say in the solver's steps. */
+  readonly controlled: number;
+  /** Whether the last equations are those of the gap's fundamental matrix, by rows. */
+  readonly fundamental?: boolean;
   /** Whether the variances are held fixed. The length cannot tell, since without states every block is empty. */
   readonly meanOnly?: boolean;
   readonly lists: Readonly<Record<'initial' | 'slopes' | 'observations' | 'switches', Vector>>;
@@ -19,15 +23,17 @@ export interface ExtendedForm {
 
 const MOST_EQUATIONS = 50_000;
 
-function withFundamental({ dimension, jacobian, initial, slopes, observations, switches }: LnaForm): ExtendedForm {
+export function withFundamental({ dimension, jacobian }: LnaForm, extended: ExtendedForm): ExtendedForm {
+  const { slopes } = extended.lists;
   const columns = range(dimension).map((j) => range(dimension).map((i) => state(slopes.length + i * dimension + j)));
   const added = jacobian.flatMap((row) => columns.map((column) => dot(row, column)));
-  return { directions: 0, block: 0, lists: { initial, slopes: [...slopes, ...added], observations, switches } };
+  return { ...extended, fundamental: true, lists: { ...extended.lists, slopes: [...slopes, ...added] } };
 }
 
 export function extend(form: LnaForm, extension: Extension): ExtendedForm {
-  if (extension === 'fundamental') return withFundamental(form);
   const moments = momentCount(form.dimension);
+  if (extension === 'fundamental')
+    return { ...withFundamental(form, extend(form, 'none')), controlled: moments + form.dimension ** 2 };
   const directions = extension === 'none' ? 0 : form.plan.blueprint.parameters;
   const block = extension === 'full' ? moments : form.dimension;
   if (directions * block > MOST_EQUATIONS) {
@@ -56,5 +62,5 @@ export function extend(form: LnaForm, extension: Extension): ExtendedForm {
     observations: followed(form.observations, Infinity),
     switches: followed(form.switches, Infinity),
   };
-  return { directions, block, meanOnly: extension === 'mean-only', lists };
+  return { directions, block, controlled: moments, meanOnly: extension === 'mean-only', lists };
 }

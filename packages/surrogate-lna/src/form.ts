@@ -36,6 +36,10 @@ export interface LnaForm {
   readonly dimension: number;
   /** Each of the model's states, from the coordinates. */
   readonly states: Vector;
+  /** The states that are the first coordinates. The other coordinates never change. */
+  readonly moving: readonly number[];
+  /** `[coordinate][state]`: how far each state moves with each coordinate. */
+  readonly loadings: Coordinates['loadings'];
   /** The coordinates that restart from zero after each row. */
   readonly restarting: readonly number[];
   /** 1 for a coordinate that counts individuals, and 0 for one with no natural unit. */
@@ -142,11 +146,13 @@ function derive(plan: Plan): LnaForm | string {
   // Finds now what would stop a gradient later.
   const anyDirection = finiteDifferentiator(({ op }) => (op === 'parameter' || op === 'state' ? state(0) : undefined));
   for (const expr of [...initial, ...slopes, ...observations]) anyDirection(expr);
-  const { moving, states } = coordinates;
+  const { moving, loadings, states } = coordinates;
   return {
     plan,
     dimension,
     states,
+    moving,
+    loadings,
     restarting: range(moving.length).filter((k) => plan.blueprint.restarts[moving[k]]),
     units: Float64Array.from(range(dimension), (k) =>
       Number(k < moving.length && (process.states[moving[k]]?.species ?? true)),

@@ -2,10 +2,10 @@ import { Schedule } from '@motes/compiler/internal';
 import type { Estimate, Series } from '@motes/core';
 import { Belief } from './belief.js';
 import { type CompiledLists, compileLists } from './compiled-list.js';
-import { type ExtendedForm, type Extension, extend } from './extension.js';
+import { type ExtendedForm, type Extension, extend, withFundamental } from './extension.js';
 import type { LnaForm } from './form.js';
-import { momentCount } from './moment-equations.js';
 import { type Accuracy, MomentSolver } from './moment-solver.js';
+import type { Trail } from './trail.js';
 
 /** Called after each row, while the belief holds its predicted and filtered moments. */
 export type RowWatcher = (row: number, increment: number) => void;
@@ -16,21 +16,24 @@ export class ForwardFilter {
   private readonly compiled: CompiledLists<keyof ExtendedForm['lists']>;
   private schedule: Schedule;
   private readonly mover: MomentSolver;
+  private readonly fundamental: boolean;
   /** Counted work, in units of about 1.5 ns. */
   private readonly costs: { readonly slope: number; readonly implicitStep: number; readonly row: number };
 
   constructor(
     private readonly form: LnaForm,
     series: Series,
-    private readonly extension: Extension,
+    extension: Extension,
     accuracy: Accuracy,
+    private readonly trail?: Trail,
   ) {
-    const extended = extend(form, extension);
+    const extended = trail ? withFundamental(form, extend(form, extension)) : extend(form, extension);
+    this.fundamental = extended.fundamental ?? false;
     const size = extended.lists.slopes.length;
     this.schedule = new Schedule(form.plan, series);
     this.belief = new Belief(form, extended);
     this.compiled = compileLists(form.plan, size, extended.lists);
-    this.mover = new MomentSolver(form, extended, this.compiled.at, accuracy);
+    this.mover = new MomentSolver(form, extended, this.compiled.at, accuracy, trail?.add);
     const { sizes } = this.compiled;
     this.costs = {
       slope: 25 + 4 * size + 0.2 * sizes.slopes,
@@ -55,6 +58,7 @@ export class ForwardFilter {
     schedule.writeInputs(0, compiled.inputs);
     compiled.at.initial(schedule.gapStart(0), belief.y, belief.y);
     belief.gradient.fill(0);
+    this.trail?.clear();
     const end = Math.min(rows, schedule.series.times.length);
     let logLikelihood = 0;
     for (let row = 0; row < end; row++) {
@@ -79,12 +83,16 @@ export class ForwardFilter {
     const { belief, form } = this;
     const { dimension, restarting } = form;
     for (let k = 0; k < restarting.length; k++) belief.restart(restarting[k]);
-    if (this.extension === 'fundamental') {
-      const first = momentCount(dimension);
+    if (this.fundamental) {
+      const first = belief.y.length - dimension * dimension;
       belief.y.fill(0, first);
-      for (let i = 0; i < dimension; i++) belief.y[first + i * (dimension + 1)] = Number(!restarting.includes(i));
+      // A trail's matrix is from just after the restart, and must have an inverse.
+      for (let i = 0; i < dimension; i++)
+        belief.y[first + i * (dimension + 1)] = Number(this.trail !== undefined || !restarting.includes(i));
     }
-    return this.mover.advance(belief.y, this.schedule.gapStart(row), this.schedule.series.times[row]);
+    const solved = this.mover.advance(belief.y, this.schedule.gapStart(row), this.schedule.series.times[row]);
+    if (solved) this.trail?.endGap();
+    return solved;
   }
 
   /** Returns the row's log density, or NaN if the moments are not numbers. */

@@ -51,6 +51,7 @@ export class MomentSolver {
     private readonly extended: ExtendedForm,
     private readonly at: Readonly<Record<'slopes' | 'switches', ListFunction>>,
     private readonly accuracy: Accuracy,
+    watch?: OdeSettings['watch'],
   ) {
     const size = extended.lists.slopes.length;
     this.settings = {
@@ -58,7 +59,8 @@ export class MomentSolver {
       absoluteTolerance: 0,
       maxStep: Infinity,
       maxSteps: MOST_STEPS,
-      control: errorControl(form, size - extended.directions * extended.block),
+      control: errorControl(form, extended.controlled),
+      watch,
     };
     this.solver = new OdeSolver(size, at.slopes, this.settings);
     this.switches = new Float64Array(extended.lists.switches.length);

@@ -16,3 +16,5 @@ export const APPROXIMATE: Exactness = {
 /** The solver's error in one step, as a share of each state's standard deviation. */
 export const toleranceOption = (fallback: number): v.GenericSchema<number | undefined, number> =>
   v.optional(v.pipe(v.number(), v.minValue(1e-12), v.maxValue(0.1)), fallback);
+
+export const SURROGATE_OPTIONS = { surrogateTolerance: toleranceOption(1e-4) };

@@ -9,29 +9,20 @@ import {
   splitUnits,
 } from '@motes/core';
 import * as v from 'valibot';
-import type { Extension } from './extension.js';
 import { formOf, type LnaForm, lnaObstacle } from './form.js';
-import { ForwardFilter } from './forward-filter.js';
-import { APPROXIMATE, LNA, toleranceOption } from './plugin-info.js';
+import { APPROXIMATE, LNA, SURROGATE_OPTIONS } from './plugin-info.js';
+import { Solver, sharedSolver } from './solver.js';
 
 class LnaSurrogate implements Surrogate {
-  /** Each is compiled when first asked for. */
-  private readonly filters: Partial<Record<Extension, ForwardFilter>> = {};
-
   constructor(
-    private readonly form: LnaForm,
+    private readonly solver: Solver,
     private readonly series: Series,
-    private readonly tolerance: number,
   ) {}
 
   evaluate({ theta }: Point, _memory: unknown, kind?: GradientKind): Guess {
-    const extension = kind ?? 'none';
-    this.filters[extension] ??= new ForwardFilter(this.form, this.series, extension, this.tolerance);
-    const filter = this.filters[extension];
-    const { logLikelihood, work } = filter.run(theta);
-    if (!kind) return { logLikelihood, work };
+    const { logLikelihood, work, gradient } = this.solver.solve(this.series, theta, kind);
+    if (!gradient) return { logLikelihood, work };
     // A proposal can use any gradient that is finite.
-    const gradient = filter.belief.gradient.slice();
     for (let p = 0; p < gradient.length; p++) if (!Number.isFinite(logLikelihood + gradient[p])) gradient[p] = 0;
     return { logLikelihood, gradient, work };
   }
@@ -41,7 +32,7 @@ class LnaSurrogate implements Surrogate {
 const MOST_UNITS = 200;
 
 function overUnits(form: LnaForm, series: Series, tolerance: number): Surrogate {
-  const units = splitUnits(series).map((unit) => new LnaSurrogate(form, unit, tolerance));
+  const units = splitUnits(series).map((unit) => new LnaSurrogate(new Solver(form, tolerance), unit));
   if (units.length === 1) return units[0];
   if (units.length > MOST_UNITS) {
     throw new MotesError(
@@ -64,13 +55,16 @@ function overUnits(form: LnaForm, series: Series, tolerance: number): Surrogate 
   };
 }
 
-export const lnaSurrogate: SurrogatePlugin<{ surrogateTolerance: number }> = {
+export const lnaSurrogate: SurrogatePlugin<{ surrogateTolerance: number; guide?: unknown }> = {
   ...LNA,
   kind: 'surrogate',
   summary: 'The likelihood under the linear noise approximation, with its gradient',
   exactness: APPROXIMATE,
   gradients: true,
-  options: v.object({ surrogateTolerance: toleranceOption(1e-4) }),
+  options: v.object({ ...SURROGATE_OPTIONS, guide: v.optional(v.unknown()) }),
   obstacle: lnaObstacle,
-  create: ({ model, series, options }) => overUnits(formOf(model), series, options.surrogateTolerance),
+  create: ({ model, series, options: { surrogateTolerance, guide } }) =>
+    guide === 'lna' && !series.units
+      ? new LnaSurrogate(sharedSolver(formOf(model), surrogateTolerance), series)
+      : overUnits(formOf(model), series, surrogateTolerance),
 };

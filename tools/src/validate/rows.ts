@@ -32,6 +32,7 @@ const EYAM_CHOICES: readonly PlanOptions[] = [
   { method: 'cpmmh' },
   { method: 'delayed-acceptance', options: { surrogate: 'knn' } },
   { method: 'delayed-acceptance', options: { surrogate: 'lna', proposal: 'mala', correlation: 0.99 } },
+  { method: 'delayed-acceptance', options: { surrogate: 'lna', proposal: 'simplified-mala', guide: 'lna' } },
   { method: 'adaptive-delayed-acceptance' },
   { method: 'importance-correction' },
 ];

@@ -1,6 +1,7 @@
 import { type Schedule, TILE, type TileDriver } from '@motes/compiler/internal';
 import type { Expr } from '@motes/language/internal';
 import { type GuideRun, indexOf, type Tape } from '../bridge.js';
+import { SOLVED } from '../guides/shared.js';
 import type { Design } from './design.js';
 import { PER_LANE } from './unit-lanes.js';
 
@@ -35,7 +36,7 @@ export class Crossing implements GuideRun {
   constructor(
     private readonly driver: TileDriver,
     private readonly design: Design,
-    schedules: readonly Schedule[] = [driver.schedule],
+    private readonly schedules: readonly Schedule[] = [driver.schedule],
   ) {
     const rows = schedules.flatMap((schedule) =>
       Array.from(schedule.series.times, (time, row) => ({ schedule, time, row })),
@@ -126,15 +127,21 @@ export class Crossing implements GuideRun {
   }
 
   run(kernel: string, step: number): void {
+    const { solved } = this.design;
+    if (solved) this.load(SOLVED, step, solved.columns);
     this.setStep(step);
     this.call(kernel, this.driver.column(this.design.weightColumn));
   }
 
+  private tapeFor(tape: number, columns: readonly Expr[]): Float64Array {
+    const needed = this.steps * columns.length * this.lanes;
+    if (!(this.tapes[tape]?.length >= needed)) this.tapes[tape] = new Float64Array(needed);
+    return this.tapes[tape];
+  }
+
   save(tape: number, step: number, columns: readonly Expr[]): void {
     const { floats, lanes } = this;
-    const needed = this.steps * columns.length * lanes;
-    if (!(this.tapes[tape]?.length >= needed)) this.tapes[tape] = new Float64Array(needed);
-    const values = this.tapes[tape];
+    const values = this.tapeFor(tape, columns);
     for (let k = 0, at = step * columns.length * lanes; k < columns.length; k++) {
       const column = this.driver.column(indexOf(columns[k]));
       for (let lane = 0; lane < lanes; lane++) values[at++] = floats[column + lane];
@@ -151,6 +158,32 @@ export class Crossing implements GuideRun {
     }
   }
 
+  /** Fills a tape with the steps of each lane's gap. The solve is not counted, since a surrogate may have paid for it. */
+  private readSolve({ solver, columns }: NonNullable<Design['solved']>): void {
+    const { driver, design, lanes, steps } = this;
+    const { plan, kernels } = driver.compiled;
+    const theta = this.floats.subarray(kernels.parameters / 8, kernels.parameters / 8 + plan.blueprint.parameters);
+    const trail = solver.trailAt(this.schedules[0].series, theta);
+    const values = this.tapeFor(SOLVED, columns);
+    const sharing = design.rowColumns.size > 0 ? 1 : lanes;
+    for (let lane = 0; lane < lanes; lane += sharing) {
+      const row = this.laneRows[lane];
+      const at = row * this.inputsPerRow;
+      const [start, length] = [
+        this.rowInputs[at + design.inputs.gapStart],
+        this.rowInputs[at + design.inputs.stepLength],
+      ];
+      trail.enter(row, start);
+      for (let step = 0; step < steps; step++) {
+        const moments = trail.stepTo(start + length * (design.bridge.windows?.[step] ?? step + 1));
+        for (let k = 0; k < moments.length; k++)
+          for (let same = 0; same < sharing; same++)
+            values[(step * moments.length + k) * lanes + lane + same] = moments[k];
+      }
+      driver.work += steps * trail.stepWork;
+    }
+  }
+
   /**
    * Solves the guide from the states in the first lanes, which it overwrites. With `probing`, lane
    * k + 1 lies one unit from its start in state k, which shows how the guide depends on that distance.
@@ -163,6 +196,7 @@ export class Crossing implements GuideRun {
       const column = this.driver.column(indexOf(node));
       for (let lane = 0; lane < lanes; lane++) this.floats[column + lane] = Number(probing && lane === index + 1);
     }
+    if (this.design.solved) this.readSolve(this.design.solved);
     guide.solve(this);
     return { values: this.tapes[0], columns: guide.columns.length, lanes };
   }

@@ -8,8 +8,10 @@ import {
   type Program,
 } from '@motes/compiler/internal';
 import { apply, type Expr, formula, input, nodesOf, rewriter, state, sum } from '@motes/language/internal';
+import type { SharedSolver } from '@motes/surrogate-lna/internal';
 import { type Aim, aimsOf } from '../aims.js';
 import { type Bridge, type BridgeOptions, type BridgePlugin, indexOf } from '../bridge.js';
+import { solvedStep } from '../guides/solved-step.js';
 import { forUnits, type Kernels } from './unit-lanes.js';
 
 export interface DesignRequest {
@@ -23,6 +25,8 @@ export interface DesignRequest {
   readonly targets?: readonly number[];
   /** For a panel, with mixed rows: how many of the last parameters are a unit's effects, and so differ between lanes. */
   readonly effects?: number;
+  /** The solver whose steps the guide is to follow. */
+  readonly solver?: SharedSolver;
 }
 
 /** A bridge, compiled. */
@@ -37,6 +41,8 @@ export interface Design {
   readonly weightColumn: number;
   /** Whether anything is left to score after the bridge. */
   readonly rescores: boolean;
+  /** If the guide follows the LNA's solve: the columns that take each of its steps. */
+  readonly solved?: { readonly solver: SharedSolver; readonly columns: readonly Expr[] };
 }
 
 /** A jump kernel's clock runs from 0 to 1, so its hazards are scaled by the step's length. */
@@ -59,7 +65,7 @@ function scoreOf({ scores }: Plan, leftOut: ReadonlySet<number | undefined>): Pr
   };
 }
 
-function createDesign({ plan, plugin, options, movable, mixedRows, targets, effects }: DesignRequest): Design {
+function createDesign({ plan, plugin, options, movable, mixedRows, targets, effects, solver }: DesignRequest): Design {
   const first = plan.inputs.length + (effects ?? 0);
   const inputs = {
     gapStart: first,
@@ -77,7 +83,9 @@ function createDesign({ plan, plugin, options, movable, mixedRows, targets, effe
   const targetColumns = columns(targets?.length ?? 0);
   const aims =
     targets?.map((index, k): Aim => ({ datum: targetColumns[k], mean: state(index) })) ?? aimsOf(plan, atRow);
-  const bridge = plugin.create({ plan, aims, targets, stepsLeft: names.stepsLeft, columns }, options);
+  const context = { plan, aims, targets, stepsLeft: names.stepsLeft, columns };
+  const solved = solver && { solver, ...solvedStep(context, solver.form) };
+  const bridge = plugin.create({ ...context, solved }, options);
 
   const exact = targets
     ? [...plan.observations.keys()].filter((k) => !plan.observations[k].law)
@@ -122,6 +130,7 @@ function createDesign({ plan, plugin, options, movable, mixedRows, targets, effe
     targetColumns: targetColumns.map(indexOf),
     rescores: hit.size < plan.observations.length,
     weightColumn: count,
+    solved,
   };
 }
 
@@ -129,8 +138,8 @@ const designs = new WeakMap<Plan, Map<string, Design>>();
 
 /** Tuning builds an estimator for each number of particles, and they all share one design. */
 export function designFor(request: DesignRequest): Design {
-  const { plan, plugin, options, ...settings } = request;
-  const key = JSON.stringify([plugin.id, options.bound, options.windows, options.floor, settings]);
+  const { plan, plugin, options, solver, ...settings } = request;
+  const key = JSON.stringify([plugin.id, options.bound, options.windows, options.floor, solver?.tolerance, settings]);
   const known = designs.get(plan) ?? new Map<string, Design>();
   designs.set(plan, known);
   if (!known.has(key)) known.set(key, createDesign(request));

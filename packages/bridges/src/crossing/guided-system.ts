@@ -28,7 +28,7 @@ export class GuidedSystem extends CompiledSystem {
     super(design.compiled, series, size);
     this.crossing = new Crossing(this, design);
     this.restarts = design.compiled.blueprint.restarts;
-    this.shared = guide === 'iteration';
+    this.shared = guide !== 'particle';
     this.probing = this.shared && design.bridge.guide?.deviations !== undefined;
     this.centre = new Float64Array(this.cloud.width);
     this.distances = new Float64Array(Math.max(2, this.cloud.width) * TILE);

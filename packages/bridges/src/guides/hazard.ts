@@ -27,7 +27,7 @@ export function hazardGuide(context: BridgeContext, coefficients: Matrix): Guide
   const { plan, aims } = context;
   const here = statePoint(plan);
   const size = here.length;
-  const { expected, covariance } = jumpMoments(plan);
+  const { expected, covariance } = context.solved ?? jumpMoments(plan);
   const next = clamped(plan, expected);
   const reach = aims.map(() => context.columns(size));
   const spread = symmetricColumns(context, aims.length);

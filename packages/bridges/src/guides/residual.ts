@@ -18,7 +18,7 @@ import { assigning, type BridgeContext, type Guide } from '../bridge.js';
 import type { StepMoments } from '../step-form.js';
 import { followPath, lowerTriangle, orZero, PATH, RESULT, symmetricColumns } from './shared.js';
 
-const PULLS = 2;
+const PULLS = 3;
 
 /** How far the guide's end lies from where its present step, kept up, would lead. */
 function offsetsOf({ stepsLeft }: BridgeContext, end: Vector, now: Vector, next: Vector): Vector {
@@ -37,7 +37,8 @@ function solveOffsets(here: Vector, columns: Vector): Guide['solve'] {
 }
 
 /** The path that the model's own steps would take without noise. They are what is being bridged. */
-export function driftGuide(context: BridgeContext, { expected }: StepMoments): Guide {
+export function driftGuide(context: BridgeContext, own: StepMoments): Guide {
+  const { expected } = context.solved ?? own;
   const here = statePoint(context.plan);
   const next = clamped(context.plan, expected);
   const [end, columns] = [context.columns(here.length), context.columns(here.length)];
@@ -65,7 +66,7 @@ export function solvedGuide(context: BridgeContext, { expected }: StepMoments): 
   const second = changeAfter(change, 0.5);
   const third = changeAfter(second, 0.5);
   const weighted = plus(plus(change, changeAfter(third, 1)), scaled(plus(second, third), constant(2)));
-  const next = clamped(plan, plus(here, scaled(weighted, constant(1 / 6))));
+  const next = clamped(plan, context.solved?.expected ?? plus(here, scaled(weighted, constant(1 / 6))));
   const [end, columns] = [context.columns(here.length), context.columns(2 * here.length)];
   return {
     columns,
@@ -82,7 +83,8 @@ export function solvedGuide(context: BridgeContext, { expected }: StepMoments): 
  * The model's path without noise, plus the mean of the linear noise approximation given the aims. The aims' pull is
  * carried back through the steps' Jacobians, so that no fundamental matrix is inverted.
  */
-export function conditionedGuide(context: BridgeContext, { expected, covariance }: StepMoments): Guide {
+export function conditionedGuide(context: BridgeContext, own: StepMoments): Guide {
+  const { expected, covariance } = context.solved ?? own;
   const { plan, aims } = context;
   const here = statePoint(plan);
   const size = here.length;

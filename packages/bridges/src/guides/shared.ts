@@ -16,8 +16,8 @@ export const lowerTriangle = (matrix: Matrix): Expr[] => matrix.flatMap((row, i)
 export const halfway = (a: Vector, b: Vector): Expr[] =>
   a.map((entry, k) => apply('multiply', apply('add', entry, b[k]), 0.5));
 
-/** Tapes that every guide has. */
-export const [RESULT, PATH] = [0, 1];
+/** Tapes that every guide has, and one for the steps of the LNA's solve. */
+export const [RESULT, PATH, SOLVED] = [0, 1, 2];
 
 /** Runs a guide's kernel `forward` over the gap, keeping the states before each step, and then `arrive`. */
 export function followPath(run: GuideRun, here: Vector): void {
