@@ -47,7 +47,7 @@ const screened = speedUp({
   choices: { method: 'delayed-acceptance', options: { surrogate: 'lna', proposal: 'mala', correlation: 'auto' } },
   seconds: 10,
   baselines: [
-    { name: 'pmmh, bootstrap', choices: { method: 'pmmh', filter: 'bootstrap' }, target: 5, seconds: 25 },
+    { name: 'pmmh, bootstrap', choices: { method: 'pmmh', filter: 'bootstrap' }, target: 5, seconds: 100 },
     { name: 'pmmh, same bridge', choices: { method: 'pmmh' }, target: 5, seconds: 10 },
   ],
 });

@@ -41,7 +41,7 @@ export function wholeFit(workload: Workload, pompParticles: number, contests: re
             if (!result.converged) throw new Error(result.verdict);
             fits[k].push({ ...result, cpuSeconds });
           }
-          await r('add_chain', size(20, 4));
+          await r('add_chain', size(45, 4));
         }
         return r<Sample>('summarise_pmcmc');
       });
