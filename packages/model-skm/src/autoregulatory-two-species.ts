@@ -2,10 +2,10 @@ import type { ExamplePlugin } from '@motes/core';
 import { example } from './example.js';
 
 const MODEL = `# An autoregulatory network, after Golightly, Bradley, Lowe and Gillespie (2019).
-# True values: c1 = 10, c2 = 0.1, c3 = 0.1, c4 = 0.7, c5 = 0.008.
+# True values: c1 = 10, c2 = 0.1, c3 = 0.1, c4 = 0.7, c5 = 0.008, and so growth = 0.667.
 # The data are simulated from the jump process with seed 1.
 # They rise from 0 to 7 at time 73, which unguided leaps almost never do: the filter needs a bridge.
-# Expect a long fit: X1 is never seen, and the priors leave the logs of the rates long tails. The authors took 100,000 steps.
+# X1 is never seen, so the data cannot tell c3 from 0, and its log keeps the long tail of its prior.
 
 dynamics leap step 0.2
 boundary reject  # paths are killed below 0
@@ -14,7 +14,12 @@ param c1 ~ Gamma(shape = 10, rate = 1)
 param c2 ~ Gamma(shape = 0.1, rate = 0.1)
 param c3 ~ Gamma(shape = 0.1, rate = 0.1)
 param c4 ~ Gamma(shape = 0.1, rate = 0.1)
-param c5 ~ Gamma(shape = 0.1, rate = 0.1)
+
+# c5 is Gamma(shape = 0.1, rate = 0.1) too, whatever c1 and c3 are. But the data fix only its product with the level of X1,
+# which is a bent ridge. So the chains move that product, under the prior that it inherits.
+let level = c1 / (c3 + 0.02)  # roughly; the 0.02 is for an X1 that is still rising when the data end
+param growth ~ Gamma(shape = 0.1, rate = 0.1 / level)
+let c5 = growth / level
 
 state X1 = 5
 state X2 = 5
@@ -134,8 +139,7 @@ const DATA = `time,y
 
 export const autoregulatoryTwoSpecies: ExamplePlugin = example({
   id: 'autoregulatory-two-species',
-  summary:
-    'A network of two species by Poisson leaps, with one observed exactly, which is slow to fit (simulated data)',
+  summary: 'A network of two species by Poisson leaps, with one observed exactly (simulated data)',
   citation: 'Design: Golightly, Bradley, Lowe and Gillespie (2019)',
   model: MODEL,
   data: DATA,

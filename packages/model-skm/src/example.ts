@@ -1,5 +1,7 @@
 import { API_VERSION, type ExamplePlugin } from '@motes/core';
 
-export function example(parts: Pick<ExamplePlugin, 'id' | 'summary' | 'citation' | 'model' | 'data'>): ExamplePlugin {
+type Parts = Pick<ExamplePlugin, 'id' | 'summary' | 'citation' | 'model' | 'filter' | 'data'>;
+
+export function example(parts: Parts): ExamplePlugin {
   return { kind: 'example', apiVersion: API_VERSION, package: '@motes/model-skm', exactness: 'exact', ...parts };
 }

@@ -1,16 +1,18 @@
 import type { ExamplePlugin } from '@motes/core';
 import { example } from './example.js';
 
-const MODEL = `# The repressilator, from Warne, Baker and Simpson (2020). True values: alpha = 1000, alpha0 = 1, beta = 5, n = 2.
-# The data are their simulated Table D.4, which is not quite what they analysed: it prints negative values as 0
-# and has a wrong digit. Their own four chains of 145,000 steps did not converge, and a short fit will not:
-# the bootstrap filter needs about 10,000 particles here, where they used 400.
+const MODEL = `# The repressilator, with the reactions and priors of Warne, Baker and Simpson (2020).
+# True values: alpha = 1000, alpha0 = 1, beta = 5, n = 2.
+# The data are not theirs: they are simulated from this model with seed 1, at times 2, 4, ..., 40 with noise of sd 50.
+# Theirs, at times 5, 10, ..., 100 with sd 10, need thousands of particles, and are printed with negative values as 0.
+# About 2% of the posterior lies in a long tail of n, above 4.5, so a fit of the default length gives its sd only roughly.
+# Fit a copy with --filter optimal-proposal, as the example does.
 
 dynamics langevin step 0.1
 boundary free  # a state may go below 0, where the hazards read it as 0
 
 index gene = 1..3
-const sigma = 10
+const sigma = 50
 const gamma = 1
 param alpha ~ Uniform(min = 500, max = 2500)
 param alpha0 ~ Uniform(min = 0, max = 10)
@@ -32,32 +34,34 @@ observe y_P[gene] ~ Normal(mean = P[gene], sd = sigma)
 `;
 
 const DATA = `time,y_M[1],y_P[1],y_M[2],y_P[2],y_M[3],y_P[3]
-5,54.09,45.65,0.00,0.00,20.30,19.87
-10,0.00,6.54,498.38,532.66,11.97,46.03
-15,303.69,416.10,27.63,2.56,27.58,3.61
-20,5.46,17.78,70.33,32.25,213.90,270.08
-25,157.54,141.51,44.20,67.96,0.00,7.55
-30,0.00,26.29,13.44,0.00,376.09,287.98
-35,21.27,4.97,75.85,86.08,6.92,12.58
-40,7.88,24.36,0.00,0.00,439.23,413.75
-45,0.00,21.30,448.41,562.18,0.00,0.00
-50,179.26,264.20,8.83,7.73,323.84,227.21
-55,0.00,0.13,66.17,46.77,136.19,197.56
-60,277.77,177.32,58.86,67.67,4.53,3.01
-65,40.45,24.31,3.03,10.50,135.78,136.12
-70,0.00,0.00,608.50,579.68,18.84,8.00
-75,222.82,241.58,7.38,9.09,8.62,5.35
-80,0.00,19.47,40.98,48.01,146.78,174.83
-85,231.91,157.78,61.72,95.46,0.00,0.00
-90,58.95,70.00,6.91,13.10,404.93,393.10
-95,8.22,6.84,217.20,270.19,26.80,22.28
-100,144.86,120.19,0.00,13.40,29.69,8.00
+2,6.49,24.28,20.39,14.77,67.54,30.66
+4,9.59,0.42,42.88,-33.53,38.53,24.34
+6,32.60,59.61,222.82,192.25,45.17,-10.60
+8,358.71,428.27,0.38,-7.75,58.76,0.69
+10,230.29,278.99,8.19,42.70,62.97,67.59
+12,50.02,135.52,-33.88,36.06,685.83,643.53
+14,-15.81,72.57,20.35,49.24,313.12,334.55
+16,-33.19,17.50,455.61,465.87,40.94,121.59
+18,-42.72,12.25,643.43,631.15,2.41,4.72
+20,-16.97,28.84,55.17,111.20,-28.14,-10.58
+22,351.29,281.82,-0.51,17.31,-13.15,-12.72
+24,181.37,234.63,13.54,-44.59,53.21,44.56
+26,-9.42,108.73,10.18,26.05,705.65,604.68
+28,19.77,-32.51,121.83,-9.50,296.49,323.32
+30,-11.64,-64.79,806.52,726.94,82.13,53.03
+32,55.02,125.19,379.37,542.34,20.83,34.91
+34,86.52,71.02,58.60,63.97,57.39,-68.53
+36,734.87,758.45,71.69,31.82,9.70,-19.67
+38,58.45,81.18,70.84,66.33,286.35,177.03
+40,19.99,-15.43,-18.86,41.30,628.42,610.51
 `;
 
 export const repressilator: ExamplePlugin = example({
   id: 'repressilator',
-  summary: 'Three genes that repress one another in a ring, which may not converge (published simulated data)',
-  citation: 'Model and data: Warne, Baker and Simpson (2020), Table D.4',
+  summary:
+    'Three genes that repress one another in a ring (simulated data, shorter and noisier than the published set)',
+  citation: 'Model and priors: Warne, Baker and Simpson (2020). The data are not their Table D.4',
   model: MODEL,
+  filter: 'optimal-proposal',
   data: DATA,
 });

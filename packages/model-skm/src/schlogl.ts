@@ -4,7 +4,9 @@ import { example } from './example.js';
 const MODEL = `# Schlögl's bistable network, from Warne, Baker and Simpson (2020).
 # True values: k1 = 0.18, k2 = 0.00025, k3 = 2200, k4 = 37.5. The stable states are then near 99 and 404.
 # The data are their simulated Table D.3, which rounds what they analysed.
-# Expect a long fit: k3 and k4 have two modes, and the authors ran four chains of 240,000 steps.
+# k3 and k4 have a second, lower mode near 4000 and 70, with a fifth of the posterior. About 0.5% more lies on a thin
+# ridge, with k1 under 0.12 and k3 near 5000, which a fit of the default length can miss.
+# Fit a copy with --filter optimal-proposal, as the example does: most of the noise in X comes from the last step.
 
 # The step is the paper's, and far too coarse: at the true values the log-likelihood is -99.85,
 # against -91.79 with step 0.01 and -91.73 under the jump process.
@@ -21,10 +23,11 @@ state X = 0
 
 # A hazard is 0 as soon as one of its factors is.
 let pairs = X * max(X - 1, 0)
-reaction 2 X -> 3 X  @ k1 * pairs
-reaction 3 X -> 2 X  @ k2 * pairs * max(X - 2, 0)
-reaction -> X  @ k3
-reaction X ->  @ k4 * X
+
+# The four reactions are 2 X -> 3 X (k1), 3 X -> 2 X (k2), -> X (k3) and X -> (k4).
+# Joining those that change X alike gives the same process, for half the random numbers.
+reaction up:   -> X  @ k1 * pairs + k3
+reaction down: X ->  @ k2 * pairs * max(X - 2, 0) + k4 * X
 
 observe y ~ Normal(mean = X, sd = sigma)
 `;
@@ -50,8 +53,9 @@ const DATA = `time,y
 
 export const schlogl: ExamplePlugin = example({
   id: 'schlogl',
-  summary: "Schlögl's bistable network as a diffusion, which is slow to fit (published simulated data)",
+  summary: "Schlögl's bistable network as a diffusion (published simulated data)",
   citation: 'Model and data: Warne, Baker and Simpson (2020), Table D.3',
   model: MODEL,
+  filter: 'optimal-proposal',
   data: DATA,
 });

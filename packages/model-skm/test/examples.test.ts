@@ -1,3 +1,4 @@
+import { compileModel } from '@motes/compiler';
 import { skmPlugins } from '@motes/model-skm';
 import { expect, test } from 'vitest';
 import { expectMoments, expectNear, runModel } from '../../compiler/test/support.js';
@@ -10,8 +11,9 @@ async function withTruth(id, settings = {}) {
   const stated = new Map(
     [...line.matchAll(/(\w+) = (\d+(?:\.\d+)?)/g)].map(([, name, value]) => [name, Number(value)]),
   );
-  expect([...stated.keys()]).toEqual(loaded.model.parameters.names);
-  return { ...loaded, truth: Float64Array.from(stated.values()) };
+  const { names } = loaded.model.parameters;
+  expect([...stated.keys()]).toEqual(expect.arrayContaining(names));
+  return { ...loaded, truth: Float64Array.from(names, (name) => stated.get(name)) };
 }
 
 const ROWS = {
@@ -73,6 +75,25 @@ test('the immigration-death counts settle to Poisson(5)', async () => {
     5,
     5,
   );
+});
+
+test("the prior of growth in the two-species network is the paper's prior of c5", async () => {
+  const { example, model } = await withTruth('autoregulatory-two-species');
+  const published = await compileModel(
+    example.model.replace(/^param growth .*\nlet c5 .*/m, 'param c5 ~ Gamma(shape = 0.1, rate = 0.1)'),
+  );
+  expect(published.parameters.names).toEqual(['c1', 'c2', 'c3', 'c4', 'c5']);
+  for (const [c1, c3, c5] of [
+    [10, 0.1, 0.008],
+    [4, 1e-9, 0.001],
+    [17, 2, 3],
+  ]) {
+    const level = c1 / (c3 + 0.02);
+    expect(model.parameters.logPrior(Float64Array.of(c1, 0.1, c3, 0.7, c5 * level)) + Math.log(level)).toBeCloseTo(
+      published.parameters.logPrior(Float64Array.of(c1, 0.1, c3, 0.7, c5)),
+      10,
+    );
+  }
 });
 
 test("Schlögl's likelihood is that of a grid filter for the same step and boundary rule", async () => {
