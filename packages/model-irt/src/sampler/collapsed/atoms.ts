@@ -11,7 +11,7 @@ export const LEAST_MASS = 0.3;
 export interface Atom extends NormalLaw {
   readonly mass: number;
   /** Of the grid's coarse nodes. */
-  readonly chances: Float64Array;
+  readonly chances: readonly number[];
 }
 
 /** What the moves of the atoms leave alone. */

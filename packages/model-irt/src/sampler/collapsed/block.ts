@@ -71,7 +71,10 @@ export function collapsedMixture({ settings, answers, responses }: Test, gridNod
     update(draw, rng) {
       const { mixture, abilities, logLikelihoods } = draw;
       const curves = curvesOf(settings, draw.items);
-      grid.fill(curves, gridNodes(curves, settings.base, mostAnswers, grid.parts));
+      present({ settings, answers, responses }, draw);
+      const ofAnswers = weighAnswers(logLikelihoods);
+      // The move leaves the items alone, so they may decide.
+      if (!grid.fill(curves, gridNodes(curves, settings.base, mostAnswers, grid.parts))) return;
       const field = { grid, persons, base: settings.base, concentration: mixture.concentration };
       const atoms = drawVacantAtoms(field, rng);
       const places = mixture.clusters.map((cluster) => {
@@ -82,8 +85,7 @@ export function collapsedMixture({ settings, answers, responses }: Test, gridNod
       for (const [pattern, members] of patterns.entries())
         grid.counts[pattern] = members.reduce((count, j) => count + Number(seats[j] >= 0), 0);
 
-      present({ settings, answers, responses }, draw);
-      const before = weighAnswers(logLikelihoods) + weighSeating(grid, patterns, atoms, { seats, abilities });
+      const before = ofAnswers + weighSeating(grid, patterns, atoms, { seats, abilities });
       const from = measureOf(field, atoms);
       if (!Number.isFinite(before + from.logLikelihood)) return;
       const to = wander(field, from, rng);

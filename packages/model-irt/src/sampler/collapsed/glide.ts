@@ -13,12 +13,12 @@ const TETHER = 0.3;
 const [LEAST_STEP, MOST_STEP] = [0.4, 1];
 
 function atomsAt(field: Field, position: Float64Array): Atom[] {
-  return Array.from({ length: position.length / 3 }, (_, k) =>
-    atomOf(field, LEAST_MASS + Math.exp(position[3 * k]), {
-      mean: position[3 * k + 1],
-      variance: Math.exp(position[3 * k + 2]),
-    }),
-  );
+  const atoms: Atom[] = [];
+  for (let cell = 0; cell < position.length; cell += 3) {
+    const law = { mean: position[cell + 1], variance: Math.exp(position[cell + 2]) };
+    atoms.push(atomOf(field, LEAST_MASS + Math.exp(position[cell]), law));
+  }
+  return atoms;
 }
 
 function logTarget({ base }: Field, { atoms, logLikelihood }: Measure, anchor: Float64Array): number {
@@ -35,7 +35,9 @@ function gradientAt(field: Field, position: Float64Array, anchor: Float64Array):
   const scores = grid.scores(massesOf(field, atoms));
   const gradient = new Float64Array(position.length);
   for (const [k, { mass, mean, variance, chances }] of atoms.entries()) {
-    let [byMass, byMean, byVariance] = [0, 0, 0];
+    let byMass = 0;
+    let byMean = 0;
+    let byVariance = 0;
     for (let node = 0; node < scores.length; node++) byMass += chances[node] * scores[node];
     for (let node = 0; node < scores.length; node++) {
       const gap = grid.coarse[node] - mean;

@@ -20,6 +20,8 @@ const LEVEL = 1e-8;
 
 /** Nearly the posterior of the ability of a person at one atom: its log is joined by straight lines between the fine nodes. */
 class Posterior {
+  /** The grid's likelihood of each pattern, at this atom. */
+  readonly integrals: Float64Array;
   private readonly logs: Float64Array;
   private readonly values: Float64Array;
   private readonly below: Float64Array;
@@ -34,10 +36,14 @@ class Posterior {
     private readonly grid: PatternGrid,
     private readonly atom: Atom,
   ) {
+    this.integrals = grid.integrals(atom.chances).slice();
     this.logHeight = logNormalDensity(atom.mean, atom);
-    this.logs = grid.fine.map((ability) => this.logPrior(ability));
-    this.values = this.logs.map(Math.exp);
-    this.below = new Float64Array(grid.fine.length);
+    const { fine } = grid;
+    [this.logs, this.values, this.below] = [0, 1, 2].map(() => new Float64Array(fine.length));
+    for (let node = 0; node < fine.length; node++) {
+      this.logs[node] = this.logPrior(fine[node]);
+      this.values[node] = Math.exp(this.logs[node]);
+    }
   }
 
   private logPrior(ability: number): number {
@@ -55,19 +61,29 @@ class Posterior {
 
   of(pattern: number): this {
     if (pattern === this.pattern) return this;
-    const { grid, below } = this;
+    const { grid, below, logs, values } = this;
+    const { fine, fineLogs, fineValues } = grid;
+    const row = grid.fineRows[pattern];
+    const first = grid.firsts[pattern] * grid.parts;
+    const last = grid.lasts[pattern] * grid.parts;
     this.pattern = pattern;
-    this.row = grid.fineRows[pattern];
-    this.first = grid.firsts[pattern] * grid.parts;
-    this.last = grid.lasts[pattern] * grid.parts;
-    below[this.first] = 0;
-    for (let node = this.first; node < this.last; node++) {
-      const rise = this.logAt(node + 1) - this.logAt(node);
-      const left = this.valueAt(node);
-      const height = Math.abs(rise) < LEVEL ? left : (this.valueAt(node + 1) - left) / rise;
-      below[node + 1] = below[node] + height * (grid.fine[node + 1] - grid.fine[node]);
+    this.row = row;
+    this.first = first;
+    this.last = last;
+    let leftLog = this.logAt(first);
+    let left = this.valueAt(first);
+    let total = 0;
+    below[first] = 0;
+    for (let node = first + 1; node <= last; node++) {
+      const rightLog = logs[node] + fineLogs[row + node];
+      const right = values[node] * fineValues[row + node];
+      const rise = rightLog - leftLog;
+      total += (Math.abs(rise) < LEVEL ? left : (right - left) / rise) * (fine[node] - fine[node - 1]);
+      below[node] = total;
+      leftLog = rightLog;
+      left = right;
     }
-    this.logTotal = Math.log(below[this.last] / grid.integral(pattern, this.atom.chances));
+    this.logTotal = Math.log(total / this.integrals[pattern]);
     return this;
   }
 
@@ -125,7 +141,7 @@ export function drawSeating(
   let total = 0;
   for (let pattern = 0; pattern < patterns.length; pattern++) {
     for (let k = 0, sum = 0; k <= last; k++) {
-      sum += atoms[k].mass * grid.integral(pattern, atoms[k].chances);
+      sum += atoms[k].mass * posteriors[k].integrals[pattern];
       shares[k] = sum;
     }
     for (const j of patterns[pattern]) {
