@@ -1,3 +1,4 @@
+import { wasm } from '@motes/compiler/internal';
 import { drawGamma, stream } from '@motes/math';
 import { expect, it } from 'vitest';
 import { testOf } from '../src/family.js';
@@ -18,7 +19,8 @@ async function mixtureOf(data: Record<string, (number | null)[]>) {
   return testOf(model, series);
 }
 
-it('moves atoms that have no data under their Poisson law', () => {
+it('moves atoms that have no data under their Poisson law', async () => {
+  await wasm.loadAssembler();
   const [grid, rng, none] = [new PatternGrid([], 1), stream('atoms'), new Float64Array(0)];
   grid.fill({ discrimination: none, difficulty: none, guessing: none }, FEW_NODES);
   // Wide enough for the few nodes.

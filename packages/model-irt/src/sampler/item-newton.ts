@@ -73,8 +73,11 @@ function move({ settings }: Test, items: Items, item: number, { point, factor }:
 
 /** The proposal has the tails of a t law. With a normal's, a chain that reaches a long tail cannot be drawn back. */
 const FREEDOM = 8;
-/** Of each step in a sweep. Guessing bends the conditional, and short steps then go further than one that overshoots. */
-const CORRELATIONS = { plain: [-0.5], guessing: [0.2, 0.7] };
+/**
+ * Of each step in a sweep. Guessing bends the conditional, and short steps then go further than one that overshoots.
+ * A mixture holds the steepest items back the most, and a longer overshoot frees them.
+ */
+const CORRELATIONS = { plain: [-0.5], mixture: [-0.75], guessing: [0.2, 0.7] };
 
 /** The proposal's sum of squares. It grows with the distance from the mode, so that a t law would be kept as it is. */
 function squaresAt({ drift }: Local, { spread }: Relaxation): number {
@@ -98,7 +101,8 @@ function logFlow(from: Local, to: Local, relaxation: Relaxation): number {
 
 /** A Metropolis-Hastings step for all of each item's parameters at once, from their score and information. */
 export function newtonItems(test: Test): Block {
-  const correlations = test.settings.hasGuessing ? CORRELATIONS.guessing : CORRELATIONS.plain;
+  const { hasGuessing, abilities } = test.settings;
+  const correlations = CORRELATIONS[hasGuessing ? 'guessing' : abilities === 'dirichlet-process' ? 'mixture' : 'plain'];
   return {
     update(draw, rng) {
       const { items } = draw;

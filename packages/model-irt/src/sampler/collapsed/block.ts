@@ -20,7 +20,7 @@ const partsFor = (persons: number): number => Math.ceil(persons ** 0.25 / 3.5);
 /** The counted work of `collapsedMixture`. */
 export function collapsedWork({ answers }: Test): number {
   const { persons, patterns, right } = answers;
-  const perPattern = 5 * (stepsFor(persons) + JUMPS_A_SIDE) + (8 * partsFor(persons) * right.length) / persons;
+  const perPattern = 3 * (stepsFor(persons) + JUMPS_A_SIDE) + (2 * partsFor(persons) * right.length) / persons;
   return patterns.length * perPattern + 4 * right.length + 30 * persons;
 }
 
@@ -47,7 +47,7 @@ function reseat(mixture: Mixture, atoms: readonly Atom[], seats: Int32Array): vo
 
 /**
  * Moves the mixture with the labels and the abilities summed out on a grid, once for each pattern of answers, and then
- * draws them afresh. One Metropolis-Hastings test of the whole removes the grid's error (Liu 2001, section 9.4), so a
+ * renews them. One Metropolis-Hastings test of the whole removes the grid's error (Liu 2001, section 9.4), so a
  * poor grid costs only time. Given the abilities the mixture hardly moves, since they hold it as data would.
  */
 export function collapsedMixture({ settings, answers, responses }: Test, gridNodes = nodesFor): Block {
@@ -56,7 +56,7 @@ export function collapsedMixture({ settings, answers, responses }: Test, gridNod
   const codes = codesOf(answers);
   const mostAnswers = codes.reduce((most, { length }) => Math.max(most, length), 1);
   const grid = new PatternGrid(codes, partsFor(persons));
-  const seats = new Int32Array(persons);
+  const [seats, ranks] = [new Int32Array(persons), new Float64Array(persons)];
   const weighAnswers = (out: Float64Array): number => {
     const results = byPerson.logLikelihoods();
     let total = 0;
@@ -85,11 +85,12 @@ export function collapsedMixture({ settings, answers, responses }: Test, gridNod
       for (const [pattern, members] of patterns.entries())
         grid.counts[pattern] = members.reduce((count, j) => count + Number(seats[j] >= 0), 0);
 
-      const before = ofAnswers + weighSeating(grid, patterns, atoms, { seats, abilities });
+      const before = ofAnswers + weighSeating(grid, patterns, atoms, { seats, ranks, abilities });
       const from = measureOf(field, atoms);
       if (!Number.isFinite(before + from.logLikelihood)) return;
       const to = wander(field, from, rng);
-      const weight = drawSeating(grid, patterns, to.atoms, { seats, abilities: proposed }, rng) + weighAnswers(after);
+      const weight =
+        drawSeating(grid, patterns, to.atoms, { seats, ranks, abilities: proposed }, rng) + weighAnswers(after);
       if (!(weight - before > acceptanceLevel(rng))) return;
       abilities.set(proposed);
       logLikelihoods.set(after);

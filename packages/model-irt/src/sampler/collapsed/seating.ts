@@ -18,6 +18,16 @@ function firstAbove(rising: Float64Array, level: number, from: number, to: numbe
 /** Across a cell whose log density rises by less, the density is taken as level. */
 const LEVEL = 1e-8;
 
+/** Measured so, nothing in a steep cell overflows. It is its own inverse. */
+const fromHigherEnd = (part: number, rise: number): number => (rise > 0 ? 1 - part : part);
+
+/**
+ * A rank goes half way round the unit circle, give or take this. That keeps it uniform, and sends an ability both to the
+ * other side and from the middle to a tail or back. Difficulties feel the first and slopes the second, so neither is held.
+ */
+const TURN_SPREAD = 0.15;
+const turned = (rank: number, rng: Rng): number => (rank + 0.5 + TURN_SPREAD * (2 * rng.uniform() - 1)) % 1;
+
 /** Nearly the posterior of the ability of a person at one atom: its log is joined by straight lines between the fine nodes. */
 class Posterior {
   /** The grid's likelihood of each pattern, at this atom. */
@@ -87,25 +97,39 @@ class Posterior {
     return this;
   }
 
-  /** The log of the atom's density over that of a draw, and over the grid's likelihood. Infinite where no draw falls. */
-  logWeight(ability: number, cell = firstAbove(this.grid.fine, ability, this.first + 1, this.last) - 1): number {
-    const { fine } = this.grid;
-    if (ability < fine[this.first] || ability > fine[this.last]) return Infinity;
-    const part = (ability - fine[cell]) / (fine[cell + 1] - fine[cell]);
+  /** The log of the atom's density over that of a draw, and over the grid's likelihood. */
+  private logWeight(ability: number, cell: number, part: number): number {
     return this.logPrior(ability) + this.logTotal - (1 - part) * this.logAt(cell) - part * this.logAt(cell + 1);
   }
 
-  /** Writes a draw to `abilities`, and returns its log weight. */
-  draw(abilities: Float64Array, person: number, rng: Rng): number {
-    const { below, last } = this;
+  /** Sets a person's rank from their ability. Returns the log weight, which is infinite where no draw falls. */
+  rank({ abilities, ranks }: Seating, person: number): number {
+    const { below, first, last } = this;
     const { fine } = this.grid;
-    const cell = firstAbove(below, below[last] * rng.uniform(), this.first + 1, last) - 1;
+    const ability = abilities[person];
+    if (ability < fine[first] || ability > fine[last]) return Infinity;
+    const cell = firstAbove(fine, ability, first + 1, last) - 1;
+    const part = (ability - fine[cell]) / (fine[cell + 1] - fine[cell]);
     const rise = this.logAt(cell + 1) - this.logAt(cell);
-    const fall = rise > 0 ? this.valueAt(cell) / this.valueAt(cell + 1) : this.valueAt(cell + 1) / this.valueAt(cell);
-    const uniform = rng.uniform();
-    const part = Math.abs(rise) < LEVEL ? uniform : Number(rise > 0) + Math.log(1 - uniform * (1 - fall)) / rise;
+    const drop = -Math.abs(rise);
+    const span = fromHigherEnd(part, rise);
+    const share = fromHigherEnd(drop > -LEVEL ? span : Math.expm1(drop * span) / Math.expm1(drop), rise);
+    ranks[person] = (below[cell] + share * (below[cell + 1] - below[cell])) / below[last];
+    return this.logWeight(ability, cell, part);
+  }
+
+  /** The inverse: sets a person's ability from their rank, and returns the log weight. */
+  place({ abilities, ranks }: Seating, person: number): number {
+    const { below, first, last } = this;
+    const { fine } = this.grid;
+    const level = below[last] * ranks[person];
+    const cell = firstAbove(below, level, first + 1, last) - 1;
+    const rise = this.logAt(cell + 1) - this.logAt(cell);
+    const drop = -Math.abs(rise);
+    const share = fromHigherEnd((level - below[cell]) / (below[cell + 1] - below[cell]), rise);
+    const part = fromHigherEnd(drop > -LEVEL ? share : Math.log1p(share * Math.expm1(drop)) / drop, rise);
     abilities[person] = fine[cell] + part * (fine[cell + 1] - fine[cell]);
-    return this.logWeight(abilities[person], cell);
+    return this.logWeight(abilities[person], cell, part);
   }
 }
 
@@ -113,29 +137,34 @@ class Posterior {
 export interface Seating {
   readonly seats: Int32Array;
   readonly abilities: Float64Array;
+  /** The share of the posterior at the person's atom that lies below the ability. */
+  readonly ranks: Float64Array;
 }
 
 type Patterns = readonly (readonly number[])[];
 
-/** The log of the posterior over the grid's version of it times the density of `drawSeating`, short of the answers' likelihood. */
+/**
+ * Sets the ranks. Returns the log of the posterior over the grid's version of it, in which they are uniform, short of the
+ * answers' likelihood.
+ */
 export function weighSeating(grid: PatternGrid, patterns: Patterns, atoms: readonly Atom[], seating: Seating): number {
-  const { seats, abilities } = seating;
+  const { seats } = seating;
   const posteriors = atoms.map((atom) => new Posterior(grid, atom));
   let total = 0;
   for (let pattern = 0; pattern < patterns.length; pattern++)
-    for (const j of patterns[pattern])
-      if (seats[j] >= 0) total += posteriors[seats[j]].of(pattern).logWeight(abilities[j]);
+    for (const j of patterns[pattern]) if (seats[j] >= 0) total += posteriors[seats[j]].of(pattern).rank(seating, j);
   return total;
 }
 
-/** Draws the seats and the abilities afresh, in place, and returns what `weighSeating` would. */
+/** Draws the seats afresh and turns the ranks, which gives the abilities. It works in place, and returns what `weighSeating` would. */
 export function drawSeating(
   grid: PatternGrid,
   patterns: Patterns,
   atoms: readonly Atom[],
-  { seats, abilities }: Seating,
+  seating: Seating,
   rng: Rng,
 ): number {
+  const { seats, ranks } = seating;
   const posteriors = atoms.map((atom) => new Posterior(grid, atom));
   const [shares, last] = [new Float64Array(atoms.length), atoms.length - 1];
   let total = 0;
@@ -147,7 +176,8 @@ export function drawSeating(
     for (const j of patterns[pattern]) {
       if (seats[j] < 0) continue;
       seats[j] = firstAbove(shares, shares[last] * rng.uniform(), 0, last);
-      total += posteriors[seats[j]].of(pattern).draw(abilities, j, rng);
+      ranks[j] = turned(ranks[j], rng);
+      total += posteriors[seats[j]].of(pattern).place(seating, j);
     }
   }
   return total;
