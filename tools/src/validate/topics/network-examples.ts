@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { loadRegistry, readRun } from '@motes/run';
-import type { Row } from '../../harness/row.js';
+import type { Finding, Row } from '../../harness/row.js';
 import { exampleRow } from '../rows/example.js';
 import { compare, type ReferencePosterior } from '../rows/posterior.js';
 
@@ -36,10 +36,12 @@ function withPosterior(row: Row, reference: ReferencePosterior): Row {
   return {
     ...row,
     async run(context) {
-      await row.run(context);
-      const fit = await readRun(join(context.scratch, 'run'));
-      // The row has already reported a failure to converge.
-      if (fit.summary.converged) compare(fit, reference, DEFAULT_ESS, context.report);
+      const findings: Finding[] = [];
+      await row.run({ ...context, report: (finding) => findings.push(finding) });
+      for (const finding of findings) context.report(finding);
+      // A fit that was cut short may have no draws to compare.
+      if (findings.every(({ met }) => met))
+        compare(await readRun(join(context.scratch, 'run')), reference, DEFAULT_ESS, context.report);
     },
   };
 }
