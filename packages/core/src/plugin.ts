@@ -167,7 +167,7 @@ export interface ExamplePlugin extends PluginInfo {
   /** Model text, or the id of a registered model. */
   readonly model: string;
   readonly modelOptions?: Options;
-  /** The filter of the published analysis that it repeats. It is used unless the user makes a choice of their own. */
+  /** The filter that suits it, or that of the analysis it repeats. It is used unless the user makes a choice of their own. */
   readonly filter?: string;
   /** CSV text. */
   readonly data: string;

@@ -55,13 +55,14 @@ function overUnits(form: LnaForm, series: Series, tolerance: number): Surrogate 
   };
 }
 
-export const lnaSurrogate: SurrogatePlugin<{ surrogateTolerance: number; guide?: unknown }> = {
+export const lnaSurrogate: SurrogatePlugin<{ surrogateTolerance: number; guide?: string }> = {
   ...LNA,
   kind: 'surrogate',
   summary: 'The likelihood under the linear noise approximation, with its gradient',
   exactness: APPROXIMATE,
   gradients: true,
-  options: v.object({ ...SURROGATE_OPTIONS, guide: v.optional(v.unknown()) }),
+  // `guide` is the bridge's option, and says whether it will follow this solve.
+  options: v.object({ ...SURROGATE_OPTIONS, guide: v.optional(v.string()) }),
   obstacle: lnaObstacle,
   create: ({ model, series, options: { surrogateTolerance, guide } }) =>
     guide === 'lna' && !series.units
