@@ -53,22 +53,9 @@ export class TileDriver {
         this.feed.open();
         for (let k = 0; k < count; k++) this.feed.fill(floats, this.column(first + k), bytes / 8);
       },
-      feedEvents: this.feedEvents.bind(this),
+      feedEvents: (tileBytes: number, origins: number, packedBytes: number, waits: number, choices: number): void =>
+        this.moving.fillPairs(this.cloud, tileBytes >> 3, origins >> 2, packedBytes >> 3, waits >> 3, choices >> 3),
     });
-  }
-
-  /** Every particle of the tile has a place for two normals, and those still running read theirs. */
-  private feedEvents(tileBytes: number, origins: number, packedBytes: number, waits: number, choices: number): void {
-    const { floats, integers } = this.cloud;
-    const { moving } = this;
-    const lanes = tileBytes >> 3;
-    moving.pass(2 * lanes);
-    for (let k = 0; k < packedBytes >> 3; k++) {
-      // The spare lane, which pads an odd pack, lies beyond the tile.
-      const back = 2 * (lanes - integers[(origins >> 2) + k]);
-      floats[(waits >> 3) + k] = back > 0 ? moving.read(back) : 0;
-      floats[(choices >> 3) + k] = back > 0 ? moving.read(back - 1) : 0;
-    }
   }
 
   /** Where a state column of the tile begins in `cloud.floats`. */

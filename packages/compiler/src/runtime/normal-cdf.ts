@@ -1,7 +1,7 @@
 import { normalCdf } from '@motes/math';
 import { LOG_ROOT_TWO_PI } from '@motes/math/internal';
 import type { Block, Definition } from '../wasm/block.js';
-import { call, load, type Value } from '../wasm/value.js';
+import { load, type Value } from '../wasm/value.js';
 import { expBounded, horner, logPositive } from './elementary.js';
 
 // The upper tail is exp(-x²/2) · f(s) / (x + SCALE), with s = (x - SCALE) / (x + SCALE). Since f is
@@ -56,17 +56,13 @@ export const NORMAL_CDF: readonly Definition[] = [
     name: 'eventsFromNormals',
     params: ['i32', 'i32', 'i32'],
     build(body, waits, choices, bytes) {
-      for (const column of [waits, choices]) {
-        body.each(bytes, 16, (block, offset) => {
-          block.store(
-            column,
-            offset,
-            call('f64x2', 'pnorm', load('f64x2', column, offset))
-              .atLeast(1e-300)
-              .atMost(1 - 2 ** -53),
-          );
-        });
-      }
+      // Written out side by side, the two share their constants and overlap their long chains of arithmetic.
+      body.each(bytes, 16, (block, offset) => {
+        const columns = [waits, choices];
+        const chances = columns.map((column) => block.let(pnorm(block, block.let(load('f64x2', column, offset)))));
+        for (const [k, column] of columns.entries())
+          block.store(column, offset, chances[k].atLeast(1e-300).atMost(1 - 2 ** -53));
+      });
       body.each(bytes, 16, (block, offset) =>
         block.store(waits, offset, logPositive(block, load('f64x2', waits, offset)).neg()),
       );

@@ -26,16 +26,26 @@ export class NormalPool {
     return this.workspace.floats[(At.normalPool >> 3) + this.next++];
   }
 
+  /** How many of the `wanted` normals can be taken in a row: at least one. */
+  available(wanted: number): number {
+    if (this.next === TILE) this.refill();
+    return Math.min(wanted, TILE - this.next);
+  }
+
+  /** Returns where in the workspace's floats they lie. */
+  take(count: number): number {
+    this.next += count;
+    return (At.normalPool >> 3) + this.next - count;
+  }
+
   /** Writes a Crank-Nicolson move of the entries of `from` between `start` and `end` to the same places in `out`. */
   move(from: Float64Array, out: Float64Array, start: number, end: number, correlation: number): void {
     const { floats } = this.workspace;
     const spread = Math.sqrt(1 - correlation * correlation);
     for (let k = start; k < end; ) {
-      if (this.next === TILE) this.refill();
-      const shift = (At.normalPool >> 3) + this.next - k;
-      const stop = Math.min(end, k + TILE - this.next);
-      this.next += stop - k;
-      for (; k < stop; k++) out[k] = correlation * from[k] + spread * floats[shift + k];
+      const stop = k + this.available(end - k);
+      const fresh = this.take(stop - k) - k;
+      for (; k < stop; k++) out[k] = correlation * from[k] + spread * floats[fresh + k];
     }
   }
 }
@@ -91,20 +101,38 @@ export class MovingFeed implements NoiseStore {
     this.ends[this.block] = this.length += count;
   }
 
-  /** Goes on by `count` entries, which stay NaN, for unread, unless {@link read} is called on them. */
-  pass(count: number): void {
-    this.advance(count);
-    this.values.fill(Number.NaN, this.length - count, this.length);
-  }
-
-  /** The entry that lies `back` before the present place, which the last {@link pass} must have covered. Read it once. */
-  read(back: number): number {
-    const earlier = this.cursor - back < this.limit ? this.from.values[this.cursor - back] : Number.NaN;
-    const fresh = this.pool.draw();
-    const value = Number.isNaN(earlier) ? fresh : this.correlation * earlier + this.spread * fresh;
-    this.values[this.length - back] = value;
-    this.size++;
-    return value;
+  /**
+   * Every lane has a place for two normals, and the `count` lanes named from `origins` on read theirs into two columns.
+   * The other places stay NaN, for unread. The spare lane, which pads an odd pack, gets zeros.
+   */
+  fillPairs(
+    { floats, integers }: Workspace,
+    lanes: number,
+    origins: number,
+    count: number,
+    first: number,
+    second: number,
+  ): void {
+    const { pool, correlation, spread, cursor, length } = this;
+    this.advance(2 * lanes);
+    const values = this.values.fill(Number.NaN, length, this.length);
+    const earlier = this.from.values;
+    const shared = this.limit - cursor;
+    if (integers[origins + count - 1] >= lanes) {
+      count--;
+      floats[first + count] = floats[second + count] = 0;
+    }
+    for (let k = 0; k < 2 * count; ) {
+      const stop = k + pool.available(2 * count - k);
+      const fresh = pool.take(stop - k) - k;
+      for (; k < stop; k++) {
+        const place = 2 * integers[origins + (k >> 1)] + (k & 1);
+        const old = place < shared ? earlier[cursor + place] : Number.NaN;
+        const value = Number.isNaN(old) ? floats[fresh + k] : correlation * old + spread * floats[fresh + k];
+        floats[(k & 1 ? second : first) + (k >> 1)] = values[length + place] = value;
+      }
+    }
+    this.size += 2 * count;
   }
 
   fill(out: Float64Array, at: number, count: number): void {
