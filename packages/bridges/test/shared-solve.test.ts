@@ -43,15 +43,20 @@ it.each([EXACT, NOISY])('solves once for the screen, the gradient and the bridge
   const [theta, key] = [Float64Array.of(0.5), stream('shared').key()];
   const alone = bridge.estimate(theta, key);
   const { logLikelihood, gradient } = apart.evaluate({ theta }, undefined, 'full');
-  shared.evaluate({ theta: Float64Array.of(0.7) }, undefined, 'full');
+  const screenOthers = (count) => {
+    for (let k = 0; k < count; k++) shared.evaluate({ theta: Float64Array.of(0.6 + k / 100) }, undefined, 'full');
+  };
+  // So many push out the solve that the bridge ran for itself.
+  screenOthers(20);
 
   const solves = vi.spyOn(ForwardFilter.prototype, 'run');
   expect(shared.evaluate({ theta }, undefined, 'full')).toMatchObject({ logLikelihood, gradient });
+  screenOthers(3);
   expect(bridge.estimate(theta, key)).toEqual(alone);
-  expect(solves).toHaveBeenCalledTimes(1);
-  shared.evaluate({ theta: Float64Array.of(0.7) }, undefined, 'full');
+  expect(solves).toHaveBeenCalledTimes(4);
+  screenOthers(20);
   expect(bridge.estimate(theta, key)).toEqual(alone);
-  expect(solves).toHaveBeenCalledTimes(3);
+  expect(solves).toHaveBeenCalledTimes(25);
   solves.mockRestore();
 });
 

@@ -2,7 +2,7 @@ import type { GradientKind, Guess, Series } from '@motes/core';
 import type { Extension } from './extension.js';
 import type { LnaForm } from './form.js';
 import { ForwardFilter } from './forward-filter.js';
-import { Trail } from './trail.js';
+import { type Knots, noKnots, Trail } from './trail.js';
 
 /** Runs the forward filter, with or without a gradient. */
 export class Solver {
@@ -25,24 +25,32 @@ export class Solver {
   }
 }
 
+/** A screen may run a short chain, whose end was solved before the proposals that it then rejected. */
+const KEPT_SOLVES = 16;
+
 /**
- * Keeps the trail of its last solve, so that a bridge can follow what the surrogate has just worked out.
+ * Keeps the trails of its last solves, so that a bridge can follow what the surrogate has just worked out.
  * A trail depends on the parameters and the data alone, whoever asked for the solve.
  */
 export class SharedSolver extends Solver {
   protected override readonly trail: Trail = new Trail(this.form);
-  private last?: { readonly series: Series; readonly theta: Float64Array };
+  /** The latest first. */
+  private readonly kept: { readonly series: Series; readonly theta: Float64Array; readonly knots: Knots }[] = [];
 
   override solve(series: Series, theta: Float64Array, kind?: GradientKind): Guess {
-    this.last = undefined;
+    const { trail, kept } = this;
+    trail.knots = kept.splice(KEPT_SOLVES - 1)[0]?.knots ?? noKnots();
     const guess = super.solve(series, theta, kind);
-    this.last = { series, theta: theta.slice() };
+    kept.unshift({ series, theta: theta.slice(), knots: trail.knots });
     return guess;
   }
 
   trailAt(series: Series, theta: Float64Array): Trail {
-    const { last } = this;
-    if (last?.series !== series || last.theta.some((value, k) => value !== theta[k])) this.solve(series, theta);
+    const known = this.kept.find(
+      (each) => each.series === series && each.theta.every((value, k) => value === theta[k]),
+    );
+    if (known) this.trail.knots = known.knots;
+    else this.solve(series, theta);
     return this.trail;
   }
 }

@@ -2,6 +2,17 @@ import { factorise, multiplyTransposed, solveFactored } from '@motes/math/intern
 import type { LnaForm } from './form.js';
 import { momentCount, packed } from './moment-equations.js';
 
+/** What a solve leaves behind. */
+export interface Knots {
+  /** For each of the solver's knots: the time, then η, V and G, then their slopes. */
+  values: Float64Array;
+  length: number;
+  /** Where the knots of each solved gap end. */
+  readonly ends: number[];
+}
+
+export const noKnots = (): Knots => ({ values: new Float64Array(0), length: 0, ends: [] });
+
 /**
  * The mean η, covariance V and fundamental matrix G along a solve. Between any two times of a gap they give
  * the LNA's step: its slopes are F = G₁ G₀⁻¹, and it adds the covariance V₁ - F V₀ Fᵀ.
@@ -11,11 +22,8 @@ export class Trail {
   readonly stepWork: number;
   private readonly moments: number;
   private readonly size: number;
-  /** For each of the solver's knots: the time, then η, V and G, then their slopes. */
-  private knots = new Float64Array(1024);
-  private length = 0;
-  /** Where the knots of each solved gap end. */
-  private readonly ends: number[] = [];
+  /** What is being written or read. */
+  knots: Knots = noKnots();
   private knot = 0;
   private end = 0;
   private before: Float64Array;
@@ -41,42 +49,43 @@ export class Trail {
   }
 
   clear(): void {
-    this.length = 0;
-    this.ends.length = 0;
+    this.knots.length = this.knots.ends.length = 0;
   }
 
   /** Takes a knot from equations that begin with the moments and end with G. */
   readonly add = (time: number, y: Float64Array, slope: Float64Array): void => {
-    const { size, moments, length } = this;
-    this.length += 1 + 2 * size;
-    if (this.length > this.knots.length) {
-      const larger = new Float64Array(2 * this.length);
-      larger.set(this.knots);
-      this.knots = larger;
+    const { size, moments, knots } = this;
+    const at = knots.length;
+    knots.length += 1 + 2 * size;
+    if (knots.length > knots.values.length) {
+      const larger = new Float64Array(2 * knots.length);
+      larger.set(knots.values);
+      knots.values = larger;
     }
-    const { knots } = this;
-    knots[length] = time;
+    const { values } = knots;
+    values[at] = time;
     for (let k = 0; k < size; k++) {
       const from = k < moments ? k : k + y.length - size;
-      knots[length + 1 + k] = y[from];
-      knots[length + 1 + size + k] = slope[from];
+      values[at + 1 + k] = y[from];
+      values[at + 1 + size + k] = slope[from];
     }
   };
 
   endGap(): void {
-    this.ends.push(this.length);
+    this.knots.ends.push(this.knots.length);
   }
 
   /** Begins to read the gap before a row, at its start. */
   enter(row: number, time: number): void {
-    this.knot = this.ends[row - 1] ?? 0;
-    this.end = this.ends[row] ?? 0;
+    this.knot = this.knots.ends[row - 1] ?? 0;
+    this.end = this.knots.ends[row] ?? 0;
     if (this.knot < this.end) this.interpolate(time, this.after);
   }
 
   /** By Hermite's cubic. Times must not fall. */
   private interpolate(time: number, out: Float64Array): void {
-    const { knots, size } = this;
+    const { size } = this;
+    const knots = this.knots.values;
     const stride = 1 + 2 * size;
     while (this.knot + 2 * stride < this.end && knots[this.knot + stride] <= time) this.knot += stride;
     const [a, b] = [this.knot + 1, this.knot + 1 + stride];
